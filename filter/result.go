@@ -1,0 +1,52 @@
+package filter
+
+import (
+	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Verdict is the outcome of examining a light curve.
+type Verdict string
+
+// The verdicts, from the most to the least interesting.
+const (
+	Candidate    Verdict = "candidate"    // two images win on every criterion
+	Marginal     Verdict = "marginal"     // two images win only at the shorter, marginal delay
+	Rejected     Verdict = "rejected"     // fitted, and at least one criterion fails
+	Unconverged  Verdict = "unconverged"  // fitted, but the chains cannot be trusted
+	Insufficient Verdict = "insufficient" // not fitted: too few points around the peak
+)
+
+// Criterion is one test of the selection, with the value that was tested.
+type Criterion struct {
+	Name      string  `json:"name"`
+	Value     float64 `json:"value"`
+	Relation  string  `json:"relation"` // how Value must stand to Threshold: <, <=, > or >=
+	Threshold float64 `json:"threshold"`
+	Passed    bool    `json:"passed"`
+}
+
+// Vote counts the seeds by their own verdicts.
+type Vote struct {
+	Seeds     int `json:"seeds"`
+	Converged int `json:"converged"`
+	Candidate int `json:"candidate"`
+	Marginal  int `json:"marginal"` // seeds that pass at the marginal delay, candidates included
+}
+
+// Result is all that is known of one light curve after [Profile.Examine].
+// Every number in it is finite, so it always encodes as JSON.
+type Result struct {
+	Object   string      `json:"object"`
+	Verdict  Verdict     `json:"verdict"`
+	Reasons  []string    `json:"reasons"` // why it is not a candidate
+	Criteria []Criterion `json:"criteria"`
+	// Points counts the flux measurements held, and BandPoints does so per band.
+	Points       int                     `json:"points"`
+	BandPoints   map[lightcurve.Band]int `json:"band_points"`
+	Profile      string                  `json:"profile"`
+	SettingsHash string                  `json:"settings_hash"`
+	Vote         Vote                    `json:"vote"`
+	// Fit is that of the representative seed, and nil if the verdict is Insufficient.
+	*fitter.Fit
+}

@@ -1,0 +1,85 @@
+package fitter
+
+import "github.com/snblend/snblend/lightcurve"
+
+// Interval is a posterior median with its 16% and 84% quantiles.
+type Interval struct {
+	Median float64 `json:"median"`
+	Lo     float64 `json:"lo"`
+	Hi     float64 `json:"hi"`
+}
+
+// Mode is one peak of the two-image posterior in the delay.
+type Mode struct {
+	Weight float64 `json:"weight"` // share of the posterior
+	Delay  float64 `json:"delay"`  // median, days
+	Mu     float64 `json:"mu"`     // median flux ratio, second image over first
+}
+
+// Diagnostics says how far the two-image chains can be trusted.
+type Diagnostics struct {
+	// Sampler is "nuts", or "importance" where the screen found two images
+	// hopeless and no chains were run; R-hat is then 0.
+	Sampler   string  `json:"sampler"`
+	Draws     int     `json:"draws"`
+	RHatDelay float64 `json:"rhat_delay"` // rank-normalised split R-hat
+	RHatMu    float64 `json:"rhat_mu"`
+	ESSDelay  float64 `json:"ess_delay"` // bulk effective sample size
+	ESSMu     float64 `json:"ess_mu"`
+	Divergent float64 `json:"divergent"` // share of transitions
+	Steps     float64 `json:"steps"`     // mean leapfrog steps a draw
+}
+
+// BandCurve is one model in one band, in nJy, at the times of [Fit.CurveMJD].
+type BandCurve struct {
+	Band   lightcurve.Band `json:"band"`
+	Median []float64       `json:"median"` // the draw with the median chi-square
+	Best   []float64       `json:"best"`   // the draw with the least chi-square
+	// Second is the second image's part of Median; empty for one image.
+	Second []float64 `json:"second"`
+	Lo     []float64 `json:"lo"` // pointwise 68% credible band
+	Hi     []float64 `json:"hi"`
+}
+
+// ModelFit describes the posterior of the one-image or the two-image model.
+type ModelFit struct {
+	// Shape names the family of light-curve shapes that fits best.
+	Shape string `json:"shape"`
+	// Chi2 is the data-only chi-square of each band.
+	Chi2        map[lightcurve.Band]Interval `json:"chi2"`
+	DIC         float64                      `json:"dic"`
+	LogEvidence float64                      `json:"log_evidence"`
+	Curves      []BandCurve                  `json:"curves"`
+}
+
+// Draw is one posterior draw of the lensing parameters.
+type Draw struct {
+	Delay float64 `json:"delay"`
+	Mu    float64 `json:"mu"`
+}
+
+// Fit compares one image with two, for one seed. Differences are two images
+// less one, so a negative one favours lensing.
+type Fit struct {
+	// Score is the natural log of the Bayes factor, two images over one.
+	Score     float64                     `json:"score"`
+	Delay     Interval                    `json:"delay"` // days, observer's frame
+	Mu        Interval                    `json:"mu"`
+	Modes     []Mode                      `json:"modes"` // heaviest first
+	DeltaChi2 map[lightcurve.Band]float64 `json:"delta_chi2"`
+	DeltaDIC  float64                     `json:"delta_dic"`
+	// FirstPeak and SecondPeak are the MJDs at which the two images peak.
+	FirstPeak   float64     `json:"first_peak"`
+	SecondPeak  float64     `json:"second_peak"`
+	Diagnostics Diagnostics `json:"diagnostics"`
+	OneImage    ModelFit    `json:"one_image"`
+	TwoImages   ModelFit    `json:"two_images"`
+	// CurveMJD holds the times of the model curves, which span the window.
+	CurveMJD []float64 `json:"curve_mjd"`
+	// Photometry is the data as the likelihood saw them.
+	Photometry lightcurve.Curve `json:"photometry"`
+	// Draws is an even thinning of the two-image posterior, for plots.
+	Draws []Draw `json:"draws"`
+
+	posterior []Draw
+}

@@ -1,0 +1,35 @@
+package lightcurve
+
+import "slices"
+
+// Curve is an object's points in time order, one per exposure.
+type Curve []Point
+
+// Where returns a new curve of the points that keep accepts.
+func (c Curve) Where(keep func(Point) bool) Curve {
+	out := make(Curve, 0, len(c))
+	for _, p := range c {
+		if keep(p) {
+			out = append(out, p)
+		}
+	}
+	return out
+}
+
+// Measured returns the valid flux measurements, without limits.
+func (c Curve) Measured() Curve { return c.Where(Point.Measured) }
+
+// In returns the points of one band.
+func (c Curve) In(b Band) Curve { return c.Where(func(p Point) bool { return p.Band == b }) }
+
+// Between returns the points from start to end, both included.
+func (c Curve) Between(start, end float64) Curve {
+	return c.Where(func(p Point) bool { return p.MJD >= start && p.MJD <= end })
+}
+
+// Bands lists the known bands that have a point, from blue to red.
+func (c Curve) Bands() []Band {
+	return slices.DeleteFunc(AllBands(), func(b Band) bool {
+		return !slices.ContainsFunc(c, func(p Point) bool { return p.Band == b })
+	})
+}

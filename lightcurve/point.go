@@ -1,0 +1,42 @@
+package lightcurve
+
+import "math"
+
+// Kind says how a point was measured.
+type Kind uint8
+
+// The zero Kind is Detection, so that a plain literal is a usable point.
+const (
+	Detection Kind = iota // flux measured where the source was detected
+	Forced                // flux measured at a fixed position
+	Limit                 // a non-detection: Flux is 0, FluxErr a fifth of the 5-sigma limit
+)
+
+// Point is what one exposure says of one object.
+type Point struct {
+	MJD     float64 `json:"mjd"`
+	Band    Band    `json:"band"`
+	Flux    float64 `json:"flux"`
+	FluxErr float64 `json:"fluxerr"`
+	Kind    Kind    `json:"-"`
+	// Exposure identifies the image: ZTF's pid, Rubin's visit.
+	Exposure int64 `json:"-"`
+	// Revision orders measurements of one kind on one exposure; the largest is kept.
+	Revision int64 `json:"-"`
+}
+
+// Survey times outside this span (1968 to 2132) are mistakes, not observations.
+const (
+	minMJD = 40000
+	maxMJD = 100000
+)
+
+// Valid reports whether the point has a known band, a plausible time, a finite
+// flux and a finite, positive error.
+func (p Point) Valid() bool {
+	return p.Band.Wavelength() > 0 && p.MJD >= minMJD && p.MJD <= maxMJD &&
+		!math.IsNaN(p.Flux) && !math.IsInf(p.Flux, 0) && p.FluxErr > 0 && !math.IsInf(p.FluxErr, 0)
+}
+
+// Measured reports whether the point is a valid flux measurement, not a limit.
+func (p Point) Measured() bool { return (p.Kind == Detection || p.Kind == Forced) && p.Valid() }
