@@ -16,6 +16,12 @@ type Mode struct {
 	Mu     float64 `json:"mu"`     // median flux ratio, second image over first
 }
 
+// The values of [Diagnostics.Sampler].
+const (
+	SamplerNUTS       = "nuts"
+	SamplerImportance = "importance"
+)
+
 // Diagnostics says how far the two-image chains can be trusted.
 type Diagnostics struct {
 	// Sampler is "nuts", or "importance" where the screen found two images
@@ -45,6 +51,8 @@ type BandCurve struct {
 type ModelFit struct {
 	// Shape names the family of light-curve shapes that fits best.
 	Shape string `json:"shape"`
+	// Scatter is the fitted factor on the errors, or 1 where none is fitted.
+	Scatter float64 `json:"scatter"`
 	// Chi2 is the data-only chi-square of each band.
 	Chi2        map[lightcurve.Band]Interval `json:"chi2"`
 	DIC         float64                      `json:"dic"`

@@ -1,0 +1,64 @@
+package fitter
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Chebyshev is the paper's family: in each band a log-normal envelope times a
+// Chebyshev series, seven free parameters in all.
+//
+//	F(t) = N/u exp(-(ln u - b)^2 / (2 sigma^2)) (1 + sum C_k T_k(t/tmax - 1)),  u = t + 0.5
+type Chebyshev struct {
+	Smoother lightcurve.Smoother `json:"smoother" help:"finds each band's peak"`
+	Window   lightcurve.Window   `json:"window" help:"each band's span; the fit uses their union"`
+	LogN     Normal              `json:"log_n" help:"prior on ln(N / the band's peak)"`
+	B        Normal              `json:"b" help:"prior on the envelope's centre, ln days"`
+	LogSigma Normal              `json:"log_sigma" help:"prior on the log of the envelope's width"`
+	TermSD   float64             `json:"term_sd" help:"standard deviation of the prior on each Chebyshev coefficient"`
+	// Gate softens the second image's turn-on. A hard edge has no gradient in
+	// the delay, and the sampler diverges on it.
+	Gate float64 `json:"gate" help:"width of the second image's turn-on, days"`
+}
+
+// DefaultChebyshev returns the paper's priors. LogN puts the peak of the
+// prior's central envelope at the band's peak.
+func DefaultChebyshev() Chebyshev {
+	return Chebyshev{
+		Smoother: lightcurve.Smoother{Width: 5, Passes: 10, Step: 0.1},
+		Window:   lightcurve.Window{Before: 40, After: 50, Fraction: 0.15, Margin: 10},
+		LogN:     Normal{3.375, 0.4}, B: Normal{3.5, 0.5}, LogSigma: Normal{math.Log(0.5), 0.4},
+		TermSD: 5, Gate: 0.5,
+	}
+}
+
+func (c Chebyshev) validate() error {
+	if err := c.Smoother.Validate(); err != nil {
+		return fmt.Errorf("smoother: %w", err)
+	}
+	if err := c.Window.Validate(); err != nil {
+		return fmt.Errorf("window: %w", err)
+	}
+	if !(min(c.LogN.SD, c.B.SD, c.LogSigma.SD, c.TermSD, c.Gate) > 0) {
+		return errors.New("every sd, term_sd and gate must be positive")
+	}
+	return nil
+}
+
+// prepare smooths each band and takes the union of their windows.
+func (c Chebyshev) prepare(curve lightcurve.Curve, d *Data) {
+	d.Start, d.End = math.Inf(1), math.Inf(-1)
+	for _, band := range curve.Bands() {
+		if peak, start, end, ok := c.Window.Span(c.Smoother.Smooth(curve.In(band))); ok {
+			d.Bands = append(d.Bands, BandPeak{Band: band, Peak: peak, end: end})
+			d.Start, d.End = min(d.Start, start), max(d.End, end)
+		}
+	}
+	d.Points = curve.Between(d.Start, d.End).Where(func(p lightcurve.Point) bool {
+		return slices.ContainsFunc(d.Bands, func(b BandPeak) bool { return b.Band == p.Band })
+	})
+}

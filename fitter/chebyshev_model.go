@@ -1,0 +1,129 @@
+package fitter
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/snblend/snblend/fitter/internal/vec"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// perBand counts a band's coordinates: ln N, b and ln sigma.
+const perBand = 3
+
+// chebyshevBand is one band's data, with fluxes in units of the brightest band's peak.
+type chebyshevBand struct {
+	band   lightcurve.Band
+	blocks []vec.Block
+	invEnd float64
+	priors [perBand]gaussian
+}
+
+// chebyshevModel is the posterior of some bands under one image or two.
+type chebyshevModel struct {
+	bands       []chebyshevBand
+	lens        *lensPrior // nil for one image
+	start, unit float64    // the MJD of t = 0, and nJy per unit of flux
+	gate        float64
+	precision   float64
+
+	envelope      vec.Envelope
+	gram, moments [vec.Terms * vec.Terms]float64
+}
+
+func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevModel {
+	c := d.settings.Chebyshev
+	m := &chebyshevModel{lens: lens, start: d.Start, gate: c.Gate, precision: 1 / (c.TermSD * c.TermSD)}
+	for _, b := range d.Bands {
+		m.unit = max(m.unit, b.Peak.Flux)
+	}
+	for _, b := range bands {
+		points := d.Points.In(b.Band)
+		logN := Normal{c.LogN.Mean + math.Log(b.Peak.Flux/m.unit), c.LogN.SD}
+		band := chebyshevBand{
+			band: b.Band, invEnd: 1 / (b.end - d.Start),
+			blocks: make([]vec.Block, (len(points)+vec.Lanes-1)/vec.Lanes),
+			priors: [perBand]gaussian{logN.compile(), c.B.compile(), c.LogSigma.compile()},
+		}
+		for i, p := range points {
+			block, l := &band.blocks[i/vec.Lanes], i%vec.Lanes
+			block.T[l] = p.MJD - d.Start
+			block.LogU[l] = math.Log(block.T[l] + vec.TimeFloor)
+			block.Weight[l], block.Y[l] = m.unit/p.FluxErr, p.Flux/p.FluxErr
+		}
+		m.bands = append(m.bands, band)
+	}
+	return m
+}
+
+// design fills the envelope and Gram matrix of band j.
+func (m *chebyshevModel) design(j int, x []float64, lens Draw) linear {
+	x = x[perBand*j:]
+	m.envelope = vec.Envelope{LogN: x[0], B: x[1], InvSigma: math.Exp(-x[2]), InvEnd: m.bands[j].invEnd,
+		Mu: lens.Mu, Delay: lens.Delay, Gate: m.gate}
+	vec.Design(m.bands[j].blocks, &m.envelope, &m.gram)
+	return linear{k: vec.Terms, precision: m.precision, m: m.gram[:]}
+}
+
+// LogDensity implements [nuts.Target].
+func (m *chebyshevModel) LogDensity(x, grad []float64) float64 {
+	lens := m.lens.draw(x)
+	var logp, byLogMu, byDelay float64
+	for j := range m.bands {
+		band := &m.bands[j]
+		l := m.design(j, x, lens)
+		logp += l.integrate()
+		var s vec.Slopes
+		if grad != nil {
+			l.moments(m.moments[:])
+			s = vec.Push(band.blocks, &m.envelope, &m.moments)
+			byLogMu += s.LogMu
+			byDelay += s.Delay
+		}
+		for i, slope := range [perBand]float64{s.LogN, s.B, s.LogSigma} {
+			prior, priorSlope := band.priors[i].at(x[perBand*j+i])
+			logp += prior
+			if grad != nil {
+				grad[perBand*j+i] = slope + priorSlope
+			}
+		}
+	}
+	return finite(logp + m.lens.add(x, grad, lens, byLogMu, byDelay))
+}
+
+func (m *chebyshevModel) realise(x []float64, rng *rand.Rand) realisation {
+	type shape struct {
+		envelope vec.Envelope
+		terms    [vec.Terms]float64
+	}
+	shapes := make([]shape, len(m.bands))
+	r := realisation{shape: string(FamilyChebyshev), scatter: 1, chi2: make([]float64, len(m.bands))}
+	lens := m.lens.draw(x)
+	for j := range m.bands {
+		l := m.design(j, x, lens)
+		gram, a := m.gram, &shapes[j].terms
+		l.integrate()
+		l.draw(a[:], rng)
+		shapes[j].envelope = m.envelope
+		for i, v := range gram {
+			r.chi2[j] += a[i/vec.Terms] * v * a[i%vec.Terms]
+		}
+	}
+	r.flux = func(j int, mjd float64) (first, second float64) {
+		e := &shapes[j].envelope
+		image := func(t float64) float64 {
+			d := (math.Log(t+vec.TimeFloor) - e.B) * e.InvSigma
+			series := 0.0
+			for k, term := range vec.Polynomials(t*e.InvEnd - 1) {
+				series += term * shapes[j].terms[k]
+			}
+			return m.unit * math.Exp(e.LogN-d*d/2) / (t + vec.TimeFloor) * series
+		}
+		if lens.Mu > 0 {
+			open, soft := vec.Gate(mjd-m.start-lens.Delay, m.gate)
+			second = lens.Mu * open * image(soft)
+		}
+		return image(mjd - m.start), second
+	}
+	return r
+}

@@ -1,0 +1,85 @@
+package fitter
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/snblend/snblend/fitter/nuts"
+)
+
+// search finds the modes of each band's one-image fit and of the joint two-image fit.
+func (c Chebyshev) search(ctx context.Context, d *Data) (*hypotheses, error) {
+	h := &hypotheses{photometry: d.Points, lens: d.settings.Lens.compile()}
+	for _, band := range d.Bands {
+		m := newChebyshevModel(d, []BandPeak{band}, nil)
+		climber := m.climber()
+		var peaks []nuts.Peak
+		for _, start := range m.bands[0].starts([]float64{-1.5, -0.75, 0, 0.75}, []float64{-1.5, -0.5, 0.5}, []float64{-2, 0, 1.5}) {
+			peaks = append(peaks, climber.Climb(m, start, fullClimb))
+		}
+		h.one = append(h.one, part{bands: bandsOf([]BandPeak{band}), modes: climber.Modes(peaks, modeDepth, maxModes)})
+	}
+	modes, err := newChebyshevModel(d, d.Bands, h.lens).twoImageModes(ctx)
+	h.two = part{bands: bandsOf(d.Bands), modes: modes}
+	return h, err
+}
+
+func (m *chebyshevModel) climber() *nuts.Climber {
+	scale := slices.Repeat([]float64{0.2, 0.05, 0.1}, len(m.bands))
+	if m.lens != nil {
+		scale = append(scale, 0.15, 0.1)
+	}
+	return nuts.NewClimber(scale)
+}
+
+// starts returns a grid of shapes; its axes are in standard deviations of the priors.
+func (b *chebyshevBand) starts(centres, widths, heights []float64) [][]float64 {
+	at := func(i int, z float64) float64 { return b.priors[i].mean + z/math.Sqrt(b.priors[i].precision) }
+	var out [][]float64
+	for _, centre := range centres {
+		for _, width := range widths {
+			for _, height := range heights {
+				out = append(out, []float64{at(0, height), at(1, centre), at(2, width)})
+			}
+		}
+	}
+	return out
+}
+
+// twoImageModes climbs from a grid of delays. Given the lens, the bands are
+// independent and each has modes of its own, so it then restarts the best
+// peaks with one band's shape changed at a time.
+func (m *chebyshevModel) twoImageModes(ctx context.Context) ([]nuts.Mode, error) {
+	const (
+		delayGap    = 3.5 // days
+		restartFrom = 25  // a peak this far down may still have a better shape in one band
+	)
+	climber := m.climber()
+	var peaks []nuts.Peak
+	for _, delay := range m.lens.delays(delayGap) {
+		for _, s := range []struct{ mu, centre, width float64 }{{0.5, -0.3, -1}, {0.5, 0.3, 0}, {1.5, -0.8, -1}} {
+			var start []float64
+			for j := range m.bands {
+				start = append(start, m.bands[j].starts([]float64{s.centre}, []float64{s.width}, []float64{-1})[0]...)
+			}
+			peaks = append(peaks, climber.Climb(m, append(start, m.lens.coordinates(Draw{delay, s.mu})...), fullClimb))
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	for j := range m.bands {
+		for _, mode := range climber.Modes(peaks, restartFrom, maxModes) {
+			for _, shape := range m.bands[j].starts([]float64{-1.2, -0.3, 0.6}, []float64{-1.5, 0}, []float64{-0.5}) {
+				start := slices.Clone(mode.X)
+				copy(start[perBand*j:], shape)
+				peaks = append(peaks, climber.Climb(m, start, fullClimb))
+			}
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return climber.Modes(peaks, modeDepth, maxModes), nil
+}

@@ -1,0 +1,2 @@
+// Package vec holds the inner loops of the two families of shapes.
+package vec

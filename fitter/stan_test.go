@@ -1,0 +1,147 @@
+package fitter
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/snblend/snblend/internal/shareddata"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// stanInput is a supernova as Stan was given it: windowed and scaled.
+type stanInput struct {
+	Band         []int
+	T, Flux, Err []float64
+	Tmax, N0     []float64
+}
+
+var stanBands = []lightcurve.Band{lightcurve.G, lightcurve.R}
+
+func readStanInput(t testing.TB, object string) stanInput {
+	t.Helper()
+	text, err := os.ReadFile(shareddata.Path(t, "reference/inputs/"+object+".json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var in stanInput
+	if err := json.Unmarshal(text, &in); err != nil {
+		t.Fatal(err)
+	}
+	return in
+}
+
+// stanData bypasses Prepare, so that the sampler is tested apart from it.
+func stanData(t testing.TB, object string, s Settings) *Data {
+	t.Helper()
+	in := readStanInput(t, object)
+	d := &Data{settings: s, End: slices.Max(in.Tmax)}
+	for j, band := range stanBands {
+		d.Bands = append(d.Bands, BandPeak{Band: band, Peak: lightcurve.Sample{Flux: in.N0[j] / math.Exp(3.375)}, end: in.Tmax[j]})
+	}
+	for i, band := range in.Band {
+		d.Points = append(d.Points, lightcurve.Point{MJD: in.T[i], Band: stanBands[band-1], Flux: in.Flux[i], FluxErr: in.Err[i]})
+	}
+	return d
+}
+
+func mustFit(t testing.TB, d *Data, seed uint64) *Fit {
+	t.Helper()
+	f, err := d.Fit(t.Context(), seed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+type stanQuantiles struct{ Q16, Q50, Q84 float64 }
+
+type stanFit struct {
+	Mu    stanQuantiles `json:"mu[1]"`
+	Delay stanQuantiles `json:"dt[1]"`
+	Chi2G stanQuantiles `json:"chi2[1]"`
+	Chi2R stanQuantiles `json:"chi2[2]"`
+}
+
+func TestAgreesWithStanInTheShortDelayMode(t *testing.T) {
+	file, err := os.Open(shareddata.Path(t, "reference/stan-tuned.jsonl"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	s := Paper()
+	s.Lens.MaxDelay = 16
+	objects := 0
+	for lines := json.NewDecoder(file); lines.More(); objects++ {
+		var stan struct {
+			Object   string
+			Lensed   stanFit
+			Unlensed []stanFit
+		}
+		if err := lines.Decode(&stan); err != nil {
+			t.Fatal(err)
+		}
+		f := mustFit(t, stanData(t, stan.Object, s), 1)
+		worst := 0.0
+		agree := func(what string, ours Interval, stans stanQuantiles) {
+			off := max(math.Abs(ours.Lo-stans.Q16), math.Abs(ours.Median-stans.Q50), math.Abs(ours.Hi-stans.Q84)) / ((stans.Q84 - stans.Q16) / 2)
+			if worst = max(worst, off); !(off <= 0.3) {
+				t.Errorf("%s: %s is %+v, Stan has %+v: %.2f half-widths apart", stan.Object, what, ours, stans, off)
+			}
+		}
+		agree("mu", f.Mu, stan.Lensed.Mu)
+		agree("delay", f.Delay, stan.Lensed.Delay)
+		agree("two-image g", f.TwoImages.Chi2[lightcurve.G], stan.Lensed.Chi2G)
+		agree("two-image r", f.TwoImages.Chi2[lightcurve.R], stan.Lensed.Chi2R)
+		agree("one-image g", f.OneImage.Chi2[lightcurve.G], stan.Unlensed[0].Chi2G)
+		agree("one-image r", f.OneImage.Chi2[lightcurve.R], stan.Unlensed[1].Chi2G)
+		t.Logf("%s: at worst %.2f half-widths from Stan; %+v", stan.Object, worst, f.Diagnostics)
+	}
+	if objects != 3 {
+		t.Errorf("compared %d objects, want 3", objects)
+	}
+}
+
+func TestShowsBothDelayModes(t *testing.T) {
+	f := mustFit(t, stanData(t, "ZTF18abobkii", Paper()), 1)
+	t.Logf("%+v %+v", f.Modes, f.Diagnostics)
+	for _, delay := range []float64{11, 32} {
+		if !slices.ContainsFunc(f.Modes, func(m Mode) bool { return math.Abs(m.Delay-delay) < 1 && m.Weight > 0.01 }) {
+			t.Errorf("no mode near %v d in %+v", delay, f.Modes)
+		}
+	}
+	if d := f.Diagnostics; d.RHatDelay >= 1.05 || d.RHatMu >= 1.05 || d.Divergent >= 0.02 {
+		t.Errorf("chains have not mixed across the modes: %+v", d)
+	}
+}
+
+func TestEscapesTheBadOneImageMode(t *testing.T) {
+	s := Paper()
+	s.Sampler.Warmup, s.Sampler.Draws = 200, 200
+	d := stanData(t, "ZTF18aavrwhu", s)
+	for seed := range uint64(5) {
+		if chi2 := mustFit(t, d, seed).OneImage.Chi2[lightcurve.G].Median; math.Abs(chi2-324) > 2 {
+			t.Errorf("seed %d: one-image chi-square in g is %.1f, want 324 (the trap is at 353)", seed, chi2)
+		}
+	}
+}
+
+func TestChebyshevGradient(t *testing.T) {
+	d := stanData(t, "ZTF18abobkii", Paper())
+	checkGradient(t, newChebyshevModel(d, d.Bands[:1], nil), []float64{2.5, 3.3, -1})
+	for _, logit := range []float64{-2, 0.4, 3} {
+		checkGradient(t, newChebyshevModel(d, d.Bands, d.settings.Lens.compile()), []float64{2.5, 3.3, -1, 3, 3.4, -0.8, -0.5, logit})
+	}
+}
+
+// BenchmarkPaperSeed times one seed of the paper's protocol, search included,
+// on one core.
+func BenchmarkPaperSeed(b *testing.B) {
+	seed := uint64(0)
+	for b.Loop() {
+		seed++
+		mustFit(b, stanData(b, "ZTF18abobkii", Paper()), seed)
+	}
+}
