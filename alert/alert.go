@@ -14,14 +14,53 @@ const (
 )
 
 // Alert is one detection of one object, with the history it was sent with.
+// A nil pointer is a value that the alert does not give.
 type Alert struct {
-	Survey Survey
-	ID     string
-	Object string  // empty if the alert belongs to no object, as with asteroids
-	RA     float64 // degrees, ICRS
-	Dec    float64 // degrees, ICRS
-	MJD    float64 // of the triggering exposure
+	Survey Survey  `json:"survey"`
+	ID     string  `json:"id"`
+	Object string  `json:"object"` // empty if the alert belongs to no object, as with asteroids
+	RA     float64 `json:"ra"`     // degrees, ICRS
+	Dec    float64 `json:"dec"`    // degrees, ICRS
+	MJD    float64 `json:"mjd"`    // of the triggering exposure
+	// Negative is set if the trigger is fainter than the reference image.
+	Negative bool `json:"negative"`
+	// Proprietary is set if the trigger is from a ZTF programme other than the public one.
+	Proprietary bool `json:"proprietary"`
+
+	Scores      Scores      `json:"scores"`
+	SolarSystem SolarSystem `json:"solar_system"`
+	Nearest     Nearest     `json:"nearest"`
+	Past        Past        `json:"past"`
+
 	// Points holds the trigger, its history, forced photometry and limits,
 	// merged to one per exposure.
-	Points lightcurve.Curve
+	Points lightcurve.Curve `json:"points"`
+}
+
+// Scores rate the trigger from 0, an artefact, to 1, a real source. Each has its own scale.
+type Scores struct {
+	RB          *float64 `json:"rb,omitempty"`          // ZTF's random forest
+	DRB         *float64 `json:"drb,omitempty"`         // ZTF's neural network
+	Reliability *float64 `json:"reliability,omitempty"` // Rubin's
+}
+
+// SolarSystem relates the trigger to the known minor planets.
+type SolarSystem struct {
+	Matched  bool     `json:"matched"`            // the survey says that it is one
+	Distance *float64 `json:"distance,omitempty"` // to the nearest one, arcsec
+}
+
+// Nearest describes the closest Pan-STARRS source, which may be a star, the host or the lens.
+type Nearest struct {
+	Distance  *float64 `json:"distance,omitempty"`   // arcsec
+	Mag       *float64 `json:"mag,omitempty"`        // r band, AB
+	StarScore *float64 `json:"star_score,omitempty"` // from 0, a galaxy, to 1, a star
+}
+
+// Past sums up the whole survey at this position, beyond the history in Points.
+// It is zero where the survey gives no such summary.
+type Past struct {
+	FirstMJD   float64 `json:"first_mjd,omitempty"` // of the first detection, real or not
+	Detections int     `json:"detections,omitempty"`
+	Exposures  int     `json:"exposures,omitempty"` // that covered the position
 }

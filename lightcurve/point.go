@@ -10,6 +10,7 @@ const (
 	Detection Kind = iota // flux measured where the source was detected
 	Forced                // flux measured at a fixed position
 	Limit                 // a non-detection: Flux is 0, FluxErr a fifth of the 5-sigma limit
+	Withdrawn             // no flux: the survey has taken back all that it said of this exposure
 )
 
 // Point is what one exposure says of one object.
@@ -19,7 +20,12 @@ type Point struct {
 	Flux    float64 `json:"flux"`
 	FluxErr float64 `json:"fluxerr"`
 	Kind    Kind    `json:"-"`
-	// Exposure identifies the image: ZTF's pid, Rubin's visit.
+	// Proprietary marks a row from a ZTF programme other than the public one.
+	Proprietary bool `json:"-"`
+	// Withdrawals counts the rows of this exposure that the survey had taken
+	// back when it sent the point. A larger count means later knowledge.
+	Withdrawals uint8 `json:"-"`
+	// Exposure identifies the image: ZTF's pid, Rubin's visit, or 0 if unknown.
 	Exposure int64 `json:"-"`
 	// Revision orders measurements of one kind on one exposure; the largest is kept.
 	Revision int64 `json:"-"`
@@ -34,9 +40,13 @@ const (
 // Valid reports whether the point has a known band, a plausible time, a finite
 // flux and a finite, positive error.
 func (p Point) Valid() bool {
-	return p.Band.Wavelength() > 0 && p.MJD >= minMJD && p.MJD <= maxMJD &&
-		!math.IsNaN(p.Flux) && !math.IsInf(p.Flux, 0) && p.FluxErr > 0 && !math.IsInf(p.FluxErr, 0)
+	return p.placed() && !math.IsNaN(p.Flux) && !math.IsInf(p.Flux, 0) && p.FluxErr > 0 && !math.IsInf(p.FluxErr, 0)
 }
 
 // Measured reports whether the point is a valid flux measurement, not a limit.
 func (p Point) Measured() bool { return (p.Kind == Detection || p.Kind == Forced) && p.Valid() }
+
+func (p Point) placed() bool { return p.Band.Wavelength() > 0 && PlausibleMJD(p.MJD) }
+
+// PlausibleMJD reports whether a survey could have observed at that time.
+func PlausibleMJD(mjd float64) bool { return mjd >= minMJD && mjd <= maxMJD }
