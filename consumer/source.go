@@ -1,0 +1,59 @@
+package consumer
+
+import (
+	"context"
+	"errors"
+
+	"github.com/snblend/snblend/alert"
+)
+
+// Message is one Kafka record or one archived file, as it was sent.
+type Message struct {
+	// Origin names it for people: "topic[3]@1207" or "night.tar.gz: 1642404680815015001.avro".
+	Origin string
+	// Key is the Kafka key. It holds the writer schema of a bare Avro body,
+	// whether Fink sent it so or an archive keeps the schema beside the bodies.
+	Key []byte
+	// Value is nil where a source has had to decode the message itself.
+	Value []byte
+
+	alerts []alert.Alert // if the source has decoded it
+	err    error         // if the source could not read it
+
+	topic     string
+	partition int32
+	offset    int64
+}
+
+// Source yields messages. Its methods are for one goroutine at a time.
+type Source interface {
+	// Poll returns up to limit messages, and none if a tenth of a second brings
+	// none. It returns io.EOF at the end of a finite source, and an error that
+	// is [ErrUnavailable] during an outage, after which it is to be called again.
+	// It never returns both messages and an error.
+	Poll(ctx context.Context, limit int) ([]Message, error)
+	// Commit says that a batch is stored and need not be delivered again.
+	// Batches are to be committed in the order in which they were polled.
+	Commit(batch []Message) error
+	// Pause makes Poll return nothing until Resume. A caller that cannot take
+	// more pauses and goes on polling, which keeps its place in the group.
+	Pause() error
+	Resume() error
+	// Close sends the last commits and frees the source.
+	Close() error
+}
+
+// ErrUnavailable marks a failure that is no fault of the message: the cluster
+// or the schema registry is away. Wait, and try again.
+var ErrUnavailable = errors.New("unavailable for now")
+
+// BadMessageError reports a message that cannot be decoded with these settings,
+// however often it is tried.
+type BadMessageError struct {
+	Origin string
+	Err    error
+}
+
+func (e *BadMessageError) Error() string { return e.Origin + ": " + e.Err.Error() }
+
+func (e *BadMessageError) Unwrap() error { return e.Err }
