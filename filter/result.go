@@ -11,7 +11,7 @@ type Verdict string
 // The verdicts, from the most to the least interesting.
 const (
 	Candidate    Verdict = "candidate"    // two images win on every criterion
-	Marginal     Verdict = "marginal"     // two images win only at the shorter, marginal delay
+	Marginal     Verdict = "marginal"     // two images win only at the marginal delay or score
 	Rejected     Verdict = "rejected"     // fitted, and at least one criterion fails
 	Unconverged  Verdict = "unconverged"  // fitted, but the chains cannot be trusted
 	Insufficient Verdict = "insufficient" // not fitted: too few points around the peak
@@ -31,7 +31,7 @@ type Vote struct {
 	Seeds     int `json:"seeds"`
 	Converged int `json:"converged"`
 	Candidate int `json:"candidate"`
-	Marginal  int `json:"marginal"` // seeds that pass at the marginal delay, candidates included
+	Marginal  int `json:"marginal"` // seeds that pass the marginal thresholds, candidates included
 }
 
 // Result is all that is known of one light curve after [Profile.Examine].

@@ -1,0 +1,62 @@
+package filter
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Coverage is the sampling that a light curve needs before it is fitted.
+type Coverage struct {
+	Before     int     `json:"before" help:"points needed up to the peak"`
+	After      int     `json:"after" help:"points needed after the peak"`
+	BeforeDays float64 `json:"before_days" help:"days before the peak in which points count"`
+	AfterDays  float64 `json:"after_days" help:"days after the peak in which points count"`
+	Fraction   float64 `json:"fraction" help:"share of its band's peak that a point must exceed to count"`
+	MinSNR     float64 `json:"min_snr" help:"signal-to-noise ratio that a point must reach to count"`
+	EachBand   bool    `json:"each_band" help:"ask this of every band in the profile, not of all bands together"`
+}
+
+func (c Coverage) validate() error {
+	if c.Before < 0 || c.After < 1 || !(c.BeforeDays > 0 && c.AfterDays > 0 && c.Fraction >= 0 && c.MinSNR >= 0) {
+		return errors.New("after, before_days and after_days must be positive, and the rest not negative")
+	}
+	return nil
+}
+
+// Check returns a criterion for each count that the data must reach.
+func (c Coverage) Check(d *fitter.Data, bands []lightcurve.Band) []Criterion {
+	if !c.EachBand {
+		return c.count(d, bands, "")
+	}
+	var out []Criterion
+	for _, band := range bands {
+		out = append(out, c.count(d, []lightcurve.Band{band}, fmt.Sprintf("_%s", band))...)
+	}
+	return out
+}
+
+func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) []Criterion {
+	var before, after float64
+	for _, b := range d.Bands {
+		if !slices.Contains(bands, b.Band) {
+			continue
+		}
+		for _, p := range d.Points.In(b.Band).Between(b.Peak.MJD-c.BeforeDays, b.Peak.MJD+c.AfterDays) {
+			switch {
+			case p.Flux <= c.Fraction*b.Peak.Flux || p.Flux < c.MinSNR*p.FluxErr:
+			case p.MJD <= b.Peak.MJD:
+				before++
+			default:
+				after++
+			}
+		}
+	}
+	return []Criterion{
+		test("points_before_peak"+suffix, before, ">=", float64(c.Before)),
+		test("points_after_peak"+suffix, after, ">=", float64(c.After)),
+	}
+}

@@ -1,0 +1,78 @@
+package filter
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Examine takes a light curve through the coverage cut, the fits and the
+// selection. It uses one core, is safe for concurrent use, and gives the same
+// result for the same object, points and profile. It fails only on a bad
+// profile or when ctx ends.
+func (p Profile) Examine(ctx context.Context, object string, curve lightcurve.Curve) (Result, error) {
+	data, coverage, err := p.prepare(curve)
+	if err != nil {
+		return Result{}, err
+	}
+	r := Result{
+		Object: object, Verdict: Insufficient, Reasons: failures(coverage), Criteria: coverage,
+		BandPoints: map[lightcurve.Band]int{}, Profile: p.Name, SettingsHash: p.Hash(),
+	}
+	for _, point := range curve.Measured() {
+		r.Points++
+		r.BandPoints[point.Band]++
+	}
+	if len(r.Reasons) > 0 {
+		return r, nil
+	}
+
+	ballots := make([]ballot, p.Selection.Seeds)
+	for i := range ballots {
+		b := &ballots[i]
+		if b.fit, err = data.Fit(ctx, p.seed(object, i)); errors.Is(err, fitter.ErrNoFit) {
+			r.Reasons = []string{err.Error()}
+			return r, nil
+		} else if err != nil {
+			return Result{}, fmt.Errorf("fitting %s: %w", object, err)
+		}
+		b.verdict, b.criteria = p.Selection.Judge(b.fit)
+	}
+	p.Selection.vote(ballots, &r)
+	r.Criteria = append(coverage, r.Criteria...)
+	return r, nil
+}
+
+// Fitted returns the points that [Profile.Examine] would fit, at a small part
+// of its cost: none if the coverage is short or the profile is bad.
+func (p Profile) Fitted(curve lightcurve.Curve) lightcurve.Curve {
+	data, coverage, err := p.prepare(curve)
+	if err != nil || len(failures(coverage)) > 0 {
+		return nil
+	}
+	return data.Points
+}
+
+func (p Profile) prepare(curve lightcurve.Curve) (*fitter.Data, []Criterion, error) {
+	if err := p.Validate(); err != nil {
+		return nil, nil, err
+	}
+	data, err := fitter.Prepare(curve.Where(func(q lightcurve.Point) bool { return slices.Contains(p.Bands, q.Band) }), p.Fit)
+	if err != nil {
+		return nil, nil, err
+	}
+	return data, p.Coverage.Check(data, p.Bands), nil
+}
+
+// seed depends on the settings of the fit alone, so that moving a threshold
+// judges the same draws again.
+func (p Profile) seed(object string, n int) uint64 {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%s\x00%d\x00%v", object, n, p.Fit))
+	return binary.BigEndian.Uint64(sum[:])
+}

@@ -1,0 +1,90 @@
+package filter
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Profile holds every setting that can change a verdict.
+type Profile struct {
+	Name      string            `json:"name" help:"name reported with each result"`
+	Bands     []lightcurve.Band `json:"bands" help:"bands that are fitted"`
+	Triage    Triage            `json:"triage" help:"which alerts are kept"`
+	Coverage  Coverage          `json:"coverage" help:"which light curves are fitted"`
+	Fit       fitter.Settings   `json:"fit" help:"the models and their sampling"`
+	Selection Selection         `json:"selection" help:"which fits are candidates"`
+}
+
+// ProfileNamed returns the built-in profile paper, ztf or lsst.
+func ProfileNamed(name string) (Profile, error) {
+	switch name {
+	case "paper":
+		return paper(), nil
+	case string(alert.ZTF), string(alert.LSST):
+		return ProfileFor(alert.Survey(name)), nil
+	}
+	return Profile{}, fmt.Errorf("profile %q is unknown; use paper, ztf or lsst", name)
+}
+
+// ProfileFor returns a survey's default profile. An unknown survey gets ZTF's.
+func ProfileFor(survey alert.Survey) Profile {
+	p := paper()
+	p.Name = string(alert.ZTF)
+	if survey == alert.LSST {
+		p.Name, p.Bands = string(alert.LSST), []lightcurve.Band{lightcurve.R, lightcurve.I}
+	}
+	p.Coverage.Before, p.Coverage.After = 2, 5
+	p.Selection.Seeds, p.Selection.Votes = 1, 1
+	p.Fit.Sampler.Warmup, p.Fit.Sampler.Draws, p.Fit.Sampler.TargetESS = 200, 500, 200
+	return p
+}
+
+// paper is the method of Park et al.
+func paper() Profile {
+	return Profile{
+		Name: "paper", Bands: []lightcurve.Band{lightcurve.G, lightcurve.R},
+		Triage:   DefaultTriage(),
+		Coverage: Coverage{Before: 10, After: 20, BeforeDays: 20, AfterDays: 40, Fraction: 0.15, EachBand: true},
+		Fit:      fitter.Paper(),
+		Selection: Selection{
+			Seeds: 5, Votes: 3, MaxRHat: 1.05, MaxDivergent: 0.02,
+			MinDelay: 12, MarginalDelay: 10, DelayProbability: 0.95,
+			MinMu: 1.0 / 3, MaxMu: 3, MuProbability: 0.95, UseChi2: true, UseDIC: true,
+		},
+	}
+}
+
+// Validate reports the first setting that cannot work.
+func (p Profile) Validate() error {
+	if len(p.Bands) == 0 || slices.ContainsFunc(p.Bands, func(b lightcurve.Band) bool { return b.Wavelength() == 0 }) {
+		return fmt.Errorf("bands: %q is not a list drawn from u, g, r, i, z and y", p.Bands)
+	}
+	var unencodable error
+	if _, err := json.Marshal(p); err != nil {
+		unencodable = errors.New("every number must be finite")
+	}
+	for _, part := range []struct {
+		name string
+		err  error
+	}{{"profile", unencodable}, {"coverage", p.Coverage.validate()}, {"fit", p.Fit.Validate()}, {"selection", p.Selection.validate()}} {
+		if part.err != nil {
+			return fmt.Errorf("%s: %w", part.name, part.err)
+		}
+	}
+	return nil
+}
+
+// Hash identifies the settings of a valid profile, in 16 hex digits.
+func (p Profile) Hash() string {
+	text, _ := json.Marshal(p) // Validate refuses a profile that does not encode
+	sum := sha256.Sum256(text)
+	return hex.EncodeToString(sum[:8])
+}
