@@ -13,6 +13,7 @@ import (
 type Coverage struct {
 	Before     int     `json:"before" help:"points needed up to the peak"`
 	After      int     `json:"after" help:"points needed after the peak"`
+	Total      int     `json:"total" help:"points needed on both sides together; 0 asks for no more than before and after"`
 	BeforeDays float64 `json:"before_days" help:"days before the peak in which points count"`
 	AfterDays  float64 `json:"after_days" help:"days after the peak in which points count"`
 	Fraction   float64 `json:"fraction" help:"share of its band's peak that a point must exceed to count"`
@@ -21,7 +22,7 @@ type Coverage struct {
 }
 
 func (c Coverage) validate() error {
-	if c.Before < 0 || c.After < 1 || !(c.BeforeDays > 0 && c.AfterDays > 0 && c.Fraction >= 0 && c.MinSNR >= 0) {
+	if c.Before < 0 || c.Total < 0 || c.After < 1 || !(c.BeforeDays > 0 && c.AfterDays > 0 && c.Fraction >= 0 && c.MinSNR >= 0) {
 		return errors.New("after, before_days and after_days must be positive, and the rest not negative")
 	}
 	return nil
@@ -55,8 +56,12 @@ func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) 
 			}
 		}
 	}
-	return []Criterion{
+	out := []Criterion{
 		test("points_before_peak"+suffix, before, ">=", float64(c.Before)),
 		test("points_after_peak"+suffix, after, ">=", float64(c.After)),
 	}
+	if c.Total > 0 {
+		out = append(out, test("points_near_peak"+suffix, before+after, ">=", float64(c.Total)))
+	}
+	return out
 }

@@ -17,7 +17,6 @@ import (
 type Profile struct {
 	Name      string            `json:"name" help:"name reported with each result"`
 	Bands     []lightcurve.Band `json:"bands" help:"bands that are fitted"`
-	Triage    Triage            `json:"triage" help:"which alerts are kept"`
 	Coverage  Coverage          `json:"coverage" help:"which light curves are fitted"`
 	Fit       fitter.Settings   `json:"fit" help:"the models and their sampling"`
 	Selection Selection         `json:"selection" help:"which fits are candidates"`
@@ -36,14 +35,20 @@ func ProfileNamed(name string) (Profile, error) {
 
 // ProfileFor returns a survey's default profile. An unknown survey gets ZTF's.
 func ProfileFor(survey alert.Survey) Profile {
-	p := paper()
-	p.Name = string(alert.ZTF)
-	if survey == alert.LSST {
-		p.Name, p.Bands = string(alert.LSST), []lightcurve.Band{lightcurve.R, lightcurve.I}
+	p := Profile{
+		Name: string(alert.ZTF), Bands: []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I},
+		Coverage: Coverage{Before: 2, After: 3, Total: 8, BeforeDays: 60, AfterDays: 60, MinSNR: 3},
+		Fit:      fitter.Stream(0.6),
+		Selection: Selection{
+			Seeds: 1, Votes: 1, MaxRHat: 1.05, MaxDivergent: 0.02,
+			MinDelay: 10, MarginalDelay: 7, DelayProbability: 0.5,
+			MinMu: 0.25, MaxMu: 4, MuProbability: 0.5,
+			UseScore: true, MinScore: 3, MarginalScore: 1.5, MaxScatter: 2,
+		},
 	}
-	p.Coverage.Before, p.Coverage.After = 2, 5
-	p.Selection.Seeds, p.Selection.Votes = 1, 1
-	p.Fit.Sampler.Warmup, p.Fit.Sampler.Draws, p.Fit.Sampler.TargetESS = 200, 500, 200
+	if survey == alert.LSST {
+		p.Name, p.Bands, p.Fit = string(alert.LSST), lightcurve.AllBands(), fitter.Stream(1.2)
+	}
 	return p
 }
 
@@ -51,7 +56,6 @@ func ProfileFor(survey alert.Survey) Profile {
 func paper() Profile {
 	return Profile{
 		Name: "paper", Bands: []lightcurve.Band{lightcurve.G, lightcurve.R},
-		Triage:   DefaultTriage(),
 		Coverage: Coverage{Before: 10, After: 20, BeforeDays: 20, AfterDays: 40, Fraction: 0.15, EachBand: true},
 		Fit:      fitter.Paper(),
 		Selection: Selection{
@@ -78,6 +82,11 @@ func (p Profile) Validate() error {
 		if part.err != nil {
 			return fmt.Errorf("%s: %w", part.name, part.err)
 		}
+	}
+	// The screen's rough fits must never pass for candidates.
+	if s := p.Selection; p.Fit.Screen.Draws > 0 && (!s.UseScore || p.Fit.Screen.Score > min(s.MinScore, s.MarginalScore)) {
+		return errors.New("the screen needs selection.use_score, and fit.screen.score no higher than min_score and marginal_score; " +
+			"lower it, or set fit.screen.draws to 0")
 	}
 	return nil
 }

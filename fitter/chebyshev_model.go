@@ -57,12 +57,12 @@ func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevMod
 }
 
 // design fills the envelope and Gram matrix of band j.
-func (m *chebyshevModel) design(j int, x []float64, lens Draw) linear {
+func (m *chebyshevModel) design(j int, x []float64, lens Draw) vec.Linear {
 	x = x[perBand*j:]
 	m.envelope = vec.Envelope{LogN: x[0], B: x[1], InvSigma: math.Exp(-x[2]), InvEnd: m.bands[j].invEnd,
 		Mu: lens.Mu, Delay: lens.Delay, Gate: m.gate}
 	vec.Design(m.bands[j].blocks, &m.envelope, &m.gram)
-	return linear{k: vec.Terms, precision: m.precision, m: m.gram[:]}
+	return vec.Linear{K: vec.Terms, Precision: m.precision, M: m.gram[:]}
 }
 
 // LogDensity implements [nuts.Target].
@@ -72,10 +72,10 @@ func (m *chebyshevModel) LogDensity(x, grad []float64) float64 {
 	for j := range m.bands {
 		band := &m.bands[j]
 		l := m.design(j, x, lens)
-		logp += l.integrate()
+		logp += l.Integrate()
 		var s vec.Slopes
 		if grad != nil {
-			l.moments(m.moments[:])
+			l.Moments(m.moments[:])
 			s = vec.Push(band.blocks, &m.envelope, &m.moments)
 			byLogMu += s.LogMu
 			byDelay += s.Delay
@@ -102,8 +102,8 @@ func (m *chebyshevModel) realise(x []float64, rng *rand.Rand) realisation {
 	for j := range m.bands {
 		l := m.design(j, x, lens)
 		gram, a := m.gram, &shapes[j].terms
-		l.integrate()
-		l.draw(a[:], rng)
+		l.Integrate()
+		l.Draw(a[:], rng)
 		shapes[j].envelope = m.envelope
 		for i, v := range gram {
 			r.chi2[j] += a[i/vec.Terms] * v * a[i%vec.Terms]

@@ -16,7 +16,7 @@ func (c Chebyshev) search(ctx context.Context, d *Data) (*hypotheses, error) {
 		climber := m.climber()
 		var peaks []nuts.Peak
 		for _, start := range m.bands[0].starts([]float64{-1.5, -0.75, 0, 0.75}, []float64{-1.5, -0.5, 0.5}, []float64{-2, 0, 1.5}) {
-			peaks = append(peaks, climber.Climb(m, start, fullClimb))
+			peaks = append(peaks, climber.Climb(m, start))
 		}
 		h.one = append(h.one, part{bands: bandsOf([]BandPeak{band}), modes: climber.Modes(peaks, modeDepth, maxModes)})
 	}
@@ -63,7 +63,7 @@ func (m *chebyshevModel) twoImageModes(ctx context.Context) ([]nuts.Mode, error)
 			for j := range m.bands {
 				start = append(start, m.bands[j].starts([]float64{s.centre}, []float64{s.width}, []float64{-1})[0]...)
 			}
-			peaks = append(peaks, climber.Climb(m, append(start, m.lens.coordinates(Draw{delay, s.mu})...), fullClimb))
+			peaks = append(peaks, climber.Climb(m, append(start, m.lens.coordinates(Draw{delay, s.mu})...)))
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -74,7 +74,7 @@ func (m *chebyshevModel) twoImageModes(ctx context.Context) ([]nuts.Mode, error)
 			for _, shape := range m.bands[j].starts([]float64{-1.2, -0.3, 0.6}, []float64{-1.5, 0}, []float64{-0.5}) {
 				start := slices.Clone(mode.X)
 				copy(start[perBand*j:], shape)
-				peaks = append(peaks, climber.Climb(m, start, fullClimb))
+				peaks = append(peaks, climber.Climb(m, start))
 			}
 			if err := ctx.Err(); err != nil {
 				return nil, err

@@ -12,9 +12,8 @@ import (
 )
 
 const (
-	modeDepth = 8   // a mode whose log mass is this far below the heaviest's is dropped
-	maxModes  = 8   // each costs a warm-up
-	fullClimb = 300 // iterations
+	modeDepth = 8 // a mode whose log mass is this far below the heaviest's is dropped
+	maxModes  = 8 // each costs a warm-up
 )
 
 // ErrNoFit says that the data admit no fit: there is no peak, or the
@@ -92,6 +91,20 @@ func (h *hypotheses) sample(ctx context.Context, s Settings, rng *rand.Rand) ([]
 	parts := append(slices.Clone(h.one), h.two)
 	posteriors := make([]*nuts.Posterior, len(parts))
 	var err error
+	if s.Screen.Draws > 0 {
+		one := 0.0
+		for i, p := range parts {
+			if posteriors[i], err = nuts.Importance(p.modes, s.Screen.Draws, rng); err != nil {
+				return nil, "", err
+			}
+			if i < len(h.one) {
+				one += posteriors[i].LogEvidence
+			}
+		}
+		if posteriors[len(h.one)].LogEvidence-one < s.Screen.Score {
+			return posteriors, SamplerImportance, nil
+		}
+	}
 	for i, p := range parts {
 		// The last two coordinates are the lens's, or with one image two of the shape's.
 		last := func(d nuts.Draw) float64 { return d.X[len(d.X)-1] }

@@ -1,6 +1,7 @@
 package fitter
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/snblend/snblend/fitter/nuts"
@@ -11,24 +12,47 @@ type Family string
 
 // The families.
 const (
-	FamilyChebyshev Family = "chebyshev"
+	FamilyChebyshev  Family = "chebyshev"
+	FamilyPopulation Family = "population"
 )
 
 // Settings chooses the models and how they are sampled.
 type Settings struct {
-	Family    Family        `json:"family" help:"shapes that an image may take: chebyshev or population"`
-	Chebyshev Chebyshev     `json:"chebyshev" help:"the paper's family"`
-	Lens      Lens          `json:"lens" help:"prior on the second image"`
-	Sampler   nuts.Settings `json:"sampler" help:"NUTS"`
+	Family     Family        `json:"family" help:"shapes that an image may take: chebyshev or population"`
+	Chebyshev  Chebyshev     `json:"chebyshev" help:"the paper's family"`
+	Population Population    `json:"population" help:"the family learned from supernovae"`
+	Lens       Lens          `json:"lens" help:"prior on the second image"`
+	Sampler    nuts.Settings `json:"sampler" help:"NUTS"`
+	Screen     Screen        `json:"screen" help:"ends hopeless objects early"`
+}
+
+// Screen spares the chains where two images are hopeless. Such an object is
+// summarised by importance sampling around its modes, at a small part of the cost.
+type Screen struct {
+	Draws int     `json:"draws" help:"importance draws a model; 0 turns the screen off"`
+	Score float64 `json:"score" help:"chains run only if the screen's ln Bayes factor reaches this"`
+}
+
+// Stream returns the settings for an alert stream whose supernovae lie at
+// redshifts up to about maxRedshift.
+func Stream(maxRedshift float64) Settings {
+	s := Paper()
+	s.Family = FamilyPopulation
+	s.Population.MaxRedshift = maxRedshift
+	s.Lens.MaxDelay = 60
+	s.Sampler = nuts.Settings{Chains: 4, Warmup: 100, Draws: 1000, Jumps: 2, TargetAccept: 0.8, MaxDepth: 8, TargetESS: 200}
+	s.Screen = Screen{Draws: 200, Score: 0.5}
+	return s
 }
 
 // Paper returns the models and sampling protocol of Park et al., for one seed.
 func Paper() Settings {
 	return Settings{
-		Family:    FamilyChebyshev,
-		Chebyshev: DefaultChebyshev(),
-		Lens:      Lens{MinDelay: 5, MaxDelay: 50, Delay: Normal{10, 50}, LogMu: Normal{0, 0.6}},
-		Sampler:   nuts.Settings{Chains: 4, Warmup: 1000, Draws: 1000, Jumps: 2, TargetAccept: 0.85, MaxDepth: 10},
+		Family:     FamilyChebyshev,
+		Chebyshev:  DefaultChebyshev(),
+		Population: DefaultPopulation(),
+		Lens:       Lens{MinDelay: 5, MaxDelay: 50, Delay: Normal{10, 50}, LogMu: Normal{0, 0.6}},
+		Sampler:    nuts.Settings{Chains: 4, Warmup: 1000, Draws: 1000, Jumps: 2, TargetAccept: 0.9, MaxDepth: 10},
 	}
 }
 
@@ -47,6 +71,9 @@ func (s Settings) Validate() error {
 	if err := s.Sampler.Validate(); err != nil {
 		return fmt.Errorf("sampler: %w", err)
 	}
+	if s.Screen.Draws != 0 && s.Screen.Draws < 20 {
+		return errors.New("screen: draws must be 0 or at least 20")
+	}
 	return nil
 }
 
@@ -54,6 +81,8 @@ func (s Settings) family() family {
 	switch s.Family {
 	case FamilyChebyshev:
 		return s.Chebyshev
+	case FamilyPopulation:
+		return s.Population
 	}
 	return nil
 }

@@ -73,6 +73,7 @@ func TestAgreesWithStanInTheShortDelayMode(t *testing.T) {
 	defer file.Close()
 	s := Paper()
 	s.Lens.MaxDelay = 16
+	s.Sampler.Draws = 5000 // the tolerance is for Stan's Monte Carlo error, so keep ours small
 	objects := 0
 	for lines := json.NewDecoder(file); lines.More(); objects++ {
 		var stan struct {

@@ -37,8 +37,20 @@ const (
 	flat      = 2e-3 // a climb ends when less log density than this is left to gain
 )
 
-// Climb ascends from start for at most the given number of iterations.
-func (c *Climber) Climb(target Target, start []float64, iterations int) Peak {
+// Climb ascends from start.
+func (c *Climber) Climb(target Target, start []float64) Peak {
+	return c.ClimbAbove(target, start, math.Inf(-1))
+}
+
+// ClimbAbove is Climb, but gives up once progress is far too slow to reach a
+// log density of floor. Most starts of a wide search end that way.
+func (c *Climber) ClimbAbove(target Target, start []float64, floor float64) Peak {
+	const (
+		maxIterations = 300
+		lookBack      = 4 // iterations over which progress is measured
+		patience      = 4 // times that progress may still be to come
+	)
+	var past [lookBack]float64
 	p := Peak{Target: target, X: slices.Clone(start)}
 	n := len(start)
 	clear(c.inverse)
@@ -46,7 +58,12 @@ func (c *Climber) Climb(target Target, start []float64, iterations int) Peak {
 		c.inverse[i*n+i] = s * s
 	}
 	p.LogDensity = target.LogDensity(p.X, c.grad)
-	for ; iterations > 0 && !math.IsInf(p.LogDensity, 0); iterations-- {
+	for step := 0; step < maxIterations && !math.IsInf(p.LogDensity, 0); step++ {
+		then := &past[step%lookBack]
+		if step >= lookBack && p.LogDensity+patience*(p.LogDensity-*then) < floor {
+			break
+		}
+		*then = p.LogDensity
 		stride := 0.0
 		for i := range c.step {
 			c.step[i] = dot(c.inverse[i*n:(i+1)*n], c.grad)

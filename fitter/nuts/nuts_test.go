@@ -53,7 +53,7 @@ func modesOf(target Target, starts ...[]float64) []Mode {
 	c := NewClimber(slices.Repeat([]float64{0.5}, len(starts[0])))
 	var peaks []Peak
 	for _, s := range starts {
-		peaks = append(peaks, c.Climb(target, s, 200))
+		peaks = append(peaks, c.Climb(target, s))
 	}
 	return c.Modes(peaks, 10, 8)
 }

@@ -11,7 +11,7 @@ const Lanes = 4
 // TimeFloor (days) is added to time in the envelope, so that its log exists at 0.
 const TimeFloor = 0.5
 
-// Block holds four points of one band. An unused lane has Weight and Y zero.
+// Block holds four points of one band. Its layout is known to gen/. An unused lane has Weight and Y zero.
 type Block struct {
 	T      [Lanes]float64 // days from the window's start
 	LogU   [Lanes]float64 // ln(T + TimeFloor)
@@ -44,6 +44,11 @@ func Polynomials(x float64) [Terms]float64 {
 	return [Terms]float64{1, x, t2, x * (2*t2 - 1), 2*t2*t2 - 1}
 }
 
+// powers rewrites a Chebyshev series as a plain polynomial.
+func powers(g [Terms]float64) [Terms]float64 {
+	return [Terms]float64{g[0] - g[2] + g[4], g[1] - 3*g[3], 2*g[2] - 8*g[4], 4 * g[3], 8 * g[4]}
+}
+
 // Gate returns the second image's turn-on, sigmoid(z), and its softened age,
 // width * softplus(z), where z = age / width.
 func Gate(age, width float64) (open, soft float64) {
@@ -55,8 +60,6 @@ func Gate(age, width float64) (open, soft float64) {
 	return e / (1 + e), width * math.Log1p(e)
 }
 
-// designGo stores in gram the Gram matrix of the rows q, where q times (1, C)
-// is model less data, over error.
 func designGo(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
 	clear(gram[:])
 	for n := range blocks {
@@ -97,7 +100,6 @@ func designGo(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
 	}
 }
 
-// pushGo returns the gradient, given that the derivative by a row q is -q w.
 func pushGo(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 	var s Slopes
 	for n := range blocks {
@@ -107,8 +109,8 @@ func pushGo(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 			for k := range g {
 				g[k] = -(b.q[0][l]*w[k] + b.q[1][l]*w[Terms+k] + b.q[2][l]*w[2*Terms+k] + b.q[3][l]*w[3*Terms+k] + b.q[4][l]*w[4*Terms+k])
 			}
-			// The series in g, as a plain polynomial.
-			c0, c1, c2, c3, c4 := g[0]-g[2]+g[4], g[1]-3*g[3], 2*g[2]-8*g[4], 4*g[3], 8*g[4]
+			c := powers(g)
+			c0, c1, c2, c3, c4 := c[0], c[1], c[2], c[3], c[4]
 			x := b.T[l]*e.InvEnd - 1
 			g1 := b.e1[l] * (c0 + x*(c1+x*(c2+x*(c3+x*c4))))
 			s.LogN += g1
@@ -128,9 +130,3 @@ func pushGo(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 	s.B *= e.InvSigma
 	return s
 }
-
-// Design stores in gram the Gram matrix of the band's rows.
-func Design(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) { designGo(blocks, e, gram) }
-
-// Push returns the gradient for the rows of the last Design.
-func Push(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes { return pushGo(blocks, e, w) }

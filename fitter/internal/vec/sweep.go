@@ -2,10 +2,10 @@ package vec
 
 import "math"
 
-// Sweep applies the sweep operator to rows 1 to k-1 of the symmetric k by k
+// sweepGo applies the sweep operator to rows 1 to k-1 of the symmetric k by k
 // matrix m = [c h'; h A], leaving [c - h'A^-1 h, (A^-1 h)'; A^-1 h, -A^-1].
 // It returns ln|A|, or NaN if A is not positive definite.
-func Sweep(m []float64, k int) float64 {
+func sweepGo(m []float64, k int) float64 {
 	det := 1.0
 	for p := 1; p < k; p++ {
 		pivot := m[p*k : (p+1)*k]

@@ -1,0 +1,90 @@
+package filter
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// passing is a fit that meets every criterion of every profile.
+func passing(delay float64) *fitter.Fit {
+	return &fitter.Fit{
+		Score: 10, Delay: fitter.Interval{Median: delay}, DeltaDIC: -5,
+		Draws:       slices.Repeat([]fitter.Draw{{Delay: delay, Mu: 1}}, 100),
+		DeltaChi2:   map[lightcurve.Band]float64{"g": -2, "r": -3},
+		Photometry:  lightcurve.Curve{{Band: "g"}, {Band: "r"}},
+		Diagnostics: fitter.Diagnostics{Sampler: fitter.SamplerNUTS, RHatDelay: 1, RHatMu: 1},
+		TwoImages:   fitter.ModelFit{Scatter: 1},
+	}
+}
+
+func TestEachCriterionDecides(t *testing.T) {
+	stray := func(n int, d fitter.Draw) func(*fitter.Fit) {
+		return func(f *fitter.Fit) { copy(f.Draws, slices.Repeat([]fitter.Draw{d}, n)) }
+	}
+	paper, ztf := paper().Selection, ProfileFor("ztf").Selection
+	for _, c := range []struct {
+		rule   Selection
+		change func(*fitter.Fit)
+		want   Verdict
+		reason string
+	}{
+		{paper, func(f *fitter.Fit) { *f = *passing(12) }, Candidate, ""},
+		{paper, func(f *fitter.Fit) { *f = *passing(11.9) }, Marginal, "delay is"},
+		{paper, func(f *fitter.Fit) { *f = *passing(9.9) }, Rejected, "delay is"},
+		{paper, stray(5, fitter.Draw{Delay: 7, Mu: 1}), Candidate, ""},
+		{paper, stray(6, fitter.Draw{Delay: 11, Mu: 1}), Marginal, "delay_probability"},
+		{paper, stray(6, fitter.Draw{Delay: 20, Mu: 0.33}), Rejected, "mu_probability"},
+		{paper, stray(6, fitter.Draw{Delay: 20, Mu: 3.01}), Rejected, "mu_probability"},
+		{paper, func(f *fitter.Fit) { f.DeltaChi2["g"] = 0 }, Rejected, "delta_chi2_g"},
+		{paper, func(f *fitter.Fit) { f.DeltaDIC = 0 }, Rejected, "delta_dic"},
+		{paper, func(f *fitter.Fit) { f.Score = -50 }, Candidate, ""},
+		{paper, func(f *fitter.Fit) { f.Diagnostics.RHatMu = 1.05 }, Unconverged, "rhat_mu"},
+		{paper, func(f *fitter.Fit) { f.Diagnostics.RHatDelay = 1.05 }, Unconverged, "rhat_delay"},
+		{paper, func(f *fitter.Fit) { f.Diagnostics.Divergent = 0.02 }, Unconverged, "divergent"},
+		{ztf, func(f *fitter.Fit) { f.DeltaChi2["g"], f.DeltaDIC = 1, 1 }, Candidate, ""},
+		{ztf, func(f *fitter.Fit) { f.Score = ztf.MarginalScore }, Marginal, "score"},
+		{ztf, func(f *fitter.Fit) { f.Score = 0 }, Rejected, "score"},
+		{ztf, func(f *fitter.Fit) { f.TwoImages.Scatter = 3 }, Rejected, "scatter"},
+	} {
+		f := passing(20)
+		c.change(f)
+		verdict, criteria := c.rule.Judge(f)
+		if reasons := strings.Join(failures(criteria), "; "); verdict != c.want || !strings.HasPrefix(reasons, c.reason) {
+			t.Errorf("got %s (%s), want %s (%s)", verdict, reasons, c.want, c.reason)
+		}
+	}
+}
+
+func TestThreeOfFiveSeedsCarryTheVote(t *testing.T) {
+	const lost = -1 // stands for a seed that did not converge
+	rule := paper().Selection
+	for _, c := range []struct {
+		delays []float64
+		want   Verdict
+		delay  float64 // of the representative seed
+	}{
+		{[]float64{30, 7, 13, 14, lost}, Candidate, 14},
+		{[]float64{30, 7, 13, 11, lost}, Marginal, 13},
+		{[]float64{30, 7, 13, 8, 9}, Rejected, 8},
+		{[]float64{30, 13, 7, lost, lost}, Rejected, 7},
+		{[]float64{30, 13, lost, lost, lost}, Unconverged, lost},
+	} {
+		var ballots []ballot
+		for _, delay := range c.delays {
+			b := ballot{fit: passing(delay)}
+			if delay == lost {
+				b.fit.Diagnostics.RHatDelay = 2
+			}
+			b.verdict, b.criteria = rule.Judge(b.fit)
+			ballots = append(ballots, b)
+		}
+		var r Result
+		if rule.vote(ballots, &r); r.Verdict != c.want || r.Delay.Median != c.delay {
+			t.Errorf("%v: %s at %v, want %s at %v", c.delays, r.Verdict, r.Delay.Median, c.want, c.delay)
+		}
+	}
+}

@@ -1,0 +1,68 @@
+package population
+
+import (
+	"math"
+	"sort"
+)
+
+// A surface is a cubic B-spline in phase, and linear in log wavelength.
+const (
+	FirstPhase = -28.0 // rest-frame days from the peak; flux is zero before it
+	PhaseStep  = 4.0
+	// Phases counts the free coefficients along phase. Three more, before them, are zero.
+	Phases = 34
+	// Wavelengths counts the knots along wavelength.
+	Wavelengths = 9
+	// Size is the number of coefficients of a surface, phase running fastest.
+	Size = Phases * Wavelengths
+)
+
+// knots are in nm, in the rest frame.
+var knots = [Wavelengths]float64{240, 290, 340, 400, 465, 540, 620, 740, 900}
+
+// Knot is the wavelength of knot w.
+func Knot(w int) float64 { return knots[w] }
+
+// Phase is the phase at which coefficient p counts most.
+func Phase(p int) float64 { return FirstPhase + PhaseStep*float64(p+2) }
+
+// Between returns the knot below a wavelength and the weight of the one above.
+// Beyond the outer knots the surface is constant.
+func Between(wavelength float64) (w int, above float64) {
+	w = min(max(sort.SearchFloat64s(knots[:], wavelength)-1, 0), Wavelengths-2)
+	return w, min(max(math.Log(wavelength/knots[w])/math.Log(knots[w+1]/knots[w]), 0), 1)
+}
+
+// Locate returns the spline piece that holds a phase, and the place within it.
+// Outside the spline it returns the nearer end, and false.
+func Locate(phase float64) (piece int, at float64, inside bool) {
+	u := (phase - FirstPhase) / PhaseStep
+	switch {
+	case u >= Phases:
+		return Phases - 1, 1, false
+	case u > 0:
+		return int(u), u - float64(int(u)), true
+	}
+	return 0, 0, false
+}
+
+// bSpline[power][i] turns coefficient piece-3+i into the piece's polynomial.
+var bSpline = [4][4]float64{
+	{1.0 / 6, 4.0 / 6, 1.0 / 6, 0},
+	{-0.5, 0, 0.5, 0},
+	{0.5, -1, 0.5, 0},
+	{-1.0 / 6, 0.5, -0.5, 1.0 / 6},
+}
+
+// Basis visits the coefficients that make a surface's value at one phase and wavelength.
+func Basis(phase, wavelength float64, visit func(index int, weight float64)) {
+	piece, at, _ := Locate(phase)
+	w, above := Between(wavelength)
+	for i := range 4 {
+		if p := piece - 3 + i; p >= 0 {
+			b := bSpline[0][i] + at*(bSpline[1][i]+at*(bSpline[2][i]+at*bSpline[3][i]))
+			visit(w*Phases+p, b*(1-above))
+			visit((w+1)*Phases+p, b*above)
+		}
+	}
+}

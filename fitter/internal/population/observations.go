@@ -1,0 +1,49 @@
+package population
+
+import (
+	"github.com/snblend/snblend/fitter/internal/vec"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Observations is one light curve, with the buffers that its likelihoods share.
+type Observations struct {
+	Bands []lightcurve.Band
+	// Origin is the MJD of time 0 and Unit the nJy of flux 1; both are near the peak's.
+	Origin, Unit float64
+	First, Last  float64 // times of the first and the last point
+
+	ends         []int // of each band's run of points
+	t, weight, y []float64
+
+	scaledY       []float64
+	rows          []vec.Row
+	taps          []vec.Tap
+	phase, rate   []float64 // of each tap; rate is d At / d phase
+	gram, moments vec.Square
+}
+
+// Observe arranges points, of which there must be some, by band.
+func Observe(points lightcurve.Curve, peak lightcurve.Sample) *Observations {
+	n := len(points)
+	o := &Observations{Bands: points.Bands(), Origin: peak.MJD, Unit: peak.Flux,
+		First: points[0].MJD - peak.MJD, Last: points[n-1].MJD - peak.MJD,
+		scaledY: make([]float64, n), rows: make([]vec.Row, n),
+		taps: make([]vec.Tap, 2*n), phase: make([]float64, 2*n), rate: make([]float64, 2*n)}
+	for _, band := range o.Bands {
+		for _, p := range points.In(band) {
+			o.t = append(o.t, p.MJD-o.Origin)
+			o.weight = append(o.weight, o.Unit/p.FluxErr)
+			o.y = append(o.y, p.Flux/p.FluxErr)
+		}
+		o.ends = append(o.ends, len(o.t))
+	}
+	return o
+}
+
+// span returns the indices that band b's points run over.
+func (o *Observations) span(b int) (from, to int) {
+	if b > 0 {
+		from = o.ends[b-1]
+	}
+	return from, o.ends[b]
+}

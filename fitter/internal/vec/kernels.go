@@ -1,0 +1,47 @@
+package vec
+
+// Design stores in gram the Gram matrix of the band's rows q, where q times
+// (1, C) is model less data, over error.
+func Design(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
+	if useAVX2 && len(blocks) > 0 {
+		designVector(blocks, e, gram)
+	} else {
+		designGo(blocks, e, gram)
+	}
+}
+
+// Push returns the gradient for the rows of the last Design, given that the
+// derivative by a row q is -q w.
+func Push(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
+	if useAVX2 && len(blocks) > 0 {
+		return pushVector(blocks, e, w)
+	}
+	return pushGo(blocks, e, w)
+}
+
+// Rows sets each row to the sum of its taps, less y in its first place, and m
+// to the rows' Gram matrix. Row i has taps i*images and on.
+func Rows(m *Square, rows []Row, y []float64, taps []Tap, images int) {
+	if useAVX2 && len(rows) > 0 {
+		rowsVector(m, rows, y[:len(rows)], taps[:len(rows)*images], images)
+	} else {
+		rowsGo(rows, y, taps, images)
+		gramGo(m, rows)
+	}
+}
+
+// Pull fills the taps' derivatives, given that the derivative by a row q is -q w.
+func Pull(rows []Row, w *Square, taps []Tap, images int) {
+	if useAVX2 && len(rows) > 0 {
+		pullVector(rows, w, taps[:len(rows)*images], images)
+	} else {
+		pullGo(rows, w, taps, images)
+	}
+}
+
+func sweep(m []float64, k int) float64 {
+	if useAVX2 && k == Width {
+		return sweepVector((*Square)(m))
+	}
+	return sweepGo(m, k)
+}

@@ -1,0 +1,14 @@
+//go:build !amd64 || purego
+
+package vec
+
+const useAVX2 = false
+
+// These are never called; they let kernels.go compile on every platform.
+var (
+	designVector func([]Block, *Envelope, *[Terms * Terms]float64)
+	pushVector   func([]Block, *Envelope, *[Terms * Terms]float64) Slopes
+	rowsVector   func(*Square, []Row, []float64, []Tap, int)
+	pullVector   func([]Row, *Square, []Tap, int)
+	sweepVector  func(*Square) float64
+)

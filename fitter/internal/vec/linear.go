@@ -1,0 +1,69 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Linear integrates out coefficients c ~ N(0, I / Precision) from a model
+// whose residuals over error are Q a, with a = (1, c).
+type Linear struct {
+	K         int
+	Precision float64
+	M         []float64 // Q'Q on the way in, then swept
+}
+
+// Integrate turns Q'Q into the log of the integral of exp(-chi2 / 2) over c's
+// prior. It is NaN if the rows were not finite.
+func (l Linear) Integrate() float64 {
+	for i := 1; i < l.K; i++ {
+		l.M[i*l.K+i] += l.Precision
+	}
+	logDet := sweep(l.M, l.K)
+	if l.M[0] < 0 { // rows so large that rounding has swamped the residual
+		return math.NaN()
+	}
+	if l.Precision != 1 {
+		logDet -= float64(l.K-1) * math.Log(l.Precision)
+	}
+	return -(l.M[0] + logDet) / 2
+}
+
+// Moments stores E[a a'] in w, after Integrate. The derivative of the log
+// integral by a row q is -q w.
+func (l Linear) Moments(w []float64) {
+	k := l.K
+	swept := l.M[:k]
+	w[0] = 1
+	for i := 1; i < k; i++ {
+		w[i], w[i*k] = -swept[i], -swept[i]
+		row, from := w[i*k:(i+1)*k], l.M[i*k:(i+1)*k]
+		for j := 1; j < k; j++ {
+			row[j] = swept[i]*swept[j] - from[j]
+		}
+	}
+}
+
+// Draw stores in a one draw of (1, c) given the data, after Integrate. It
+// overwrites the swept matrix with the covariance's Cholesky factor.
+func (l Linear) Draw(a []float64, rng *rand.Rand) {
+	k, m := l.K, l.M
+	a[0] = 1
+	for i := 1; i < k; i++ {
+		a[i] = -m[i]
+	}
+	for j := 1; j < k; j++ {
+		z, root := rng.NormFloat64(), 0.0
+		for i := j; i < k; i++ {
+			sum := -m[i*k+j]
+			for p := 1; p < j; p++ {
+				sum -= m[i*k+p] * m[j*k+p]
+			}
+			if i == j {
+				root = math.Sqrt(max(sum, 1e-20))
+			}
+			m[i*k+j] = sum / root
+			a[i] += m[i*k+j] * z
+		}
+	}
+}

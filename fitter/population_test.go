@@ -1,0 +1,95 @@
+package fitter
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/snblend/snblend/fitter/internal/population"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// blend is two plain bumps in all six bands, observed every four days.
+func blend(t *testing.T, s Settings, mu float64) *Data {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(7, 8))
+	bump := func(t float64) float64 { return 5000 * math.Exp(-t/22) / (1 + math.Exp(-t/3.5)) }
+	var c lightcurve.Curve
+	for day := -25.0; day < 140; day += 4 {
+		for i, band := range lightcurve.AllBands() {
+			t := day + float64(i)/2
+			c = append(c, lightcurve.Point{MJD: 60000 + t, Band: band, Flux: bump(t) + mu*bump(t-30) + 300*rng.NormFloat64(), FluxErr: 300})
+		}
+	}
+	d, err := Prepare(c, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return d
+}
+
+func TestPopulationGradient(t *testing.T) {
+	d := blend(t, Stream(1.2), 1)
+	p := d.settings.Population
+	obs := population.Observe(p.Weigh(d), d.Bands[0].Peak)
+	for _, m := range p.models(p.OneImage, obs, nil) {
+		checkGradient(t, m, m.coordinates(start{}))
+	}
+	for _, m := range p.models(p.TwoImages, obs, d.settings.Lens.compile()) {
+		// The last two put an image outside the data.
+		for _, peakTime := range []float64{-30, -70, 85} {
+			checkGradient(t, m, m.coordinates(start{peakTime: peakTime, lens: Draw{30, 0.8}}))
+		}
+	}
+}
+
+// The two estimates of the evidence share nothing but the modes.
+func TestBridgeAndImportanceAgreeOnTheScore(t *testing.T) {
+	chains, rough := Stream(1.2), Stream(1.2)
+	chains.Screen = Screen{}
+	rough.Screen = Screen{Draws: 5000, Score: math.MaxFloat64}
+	for _, mu := range []float64{0, 1} {
+		a, b := mustFit(t, blend(t, chains, mu), 1), mustFit(t, blend(t, rough, mu), 1)
+		if a.Diagnostics.Sampler != SamplerNUTS || b.Diagnostics.Sampler != SamplerImportance || math.Abs(a.Score-b.Score) > 0.5 || (a.Score > 0) != (mu > 0) {
+			t.Errorf("mu %v: score %.2f by %s, %.2f by %s", mu, a.Score, a.Diagnostics.Sampler, b.Score, b.Diagnostics.Sampler)
+		}
+	}
+}
+
+// The curves come from other code than the likelihood, so this ties the two together.
+func TestCurvesGiveTheReportedChiSquare(t *testing.T) {
+	quick := Paper()
+	quick.Sampler.Warmup, quick.Sampler.Draws = 100, 100
+	for _, s := range []Settings{quick, Stream(1.2)} {
+		f := mustFit(t, blend(t, s, 1), 1)
+		for _, model := range []ModelFit{f.OneImage, f.TwoImages} {
+			var got, want float64
+			for _, c := range model.Curves {
+				want += model.Chi2[c.Band].Median
+				for _, p := range f.Photometry.In(c.Band) {
+					i, frac := math.Modf((p.MJD - f.CurveMJD[0]) / (f.CurveMJD[1] - f.CurveMJD[0]))
+					z := (c.Median[int(i)]*(1-frac) + c.Median[min(int(i)+1, len(c.Median)-1)]*frac - p.Flux) / p.FluxErr
+					got += z * z
+				}
+			}
+			if math.Abs(got/want-1) > 0.04 {
+				t.Errorf("%s: the median curves have chi-square %.1f, the fit says %.1f", model.Shape, got, want)
+			}
+		}
+	}
+}
+
+func TestDelayModesSplitOnlyAtRealGaps(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	cloud := func(n int, delay, width float64) (draws []Draw) {
+		for range n {
+			draws = append(draws, Draw{Delay: delay + width*rng.NormFloat64(), Mu: delay / 10})
+		}
+		return draws
+	}
+	modes := delayModes(slices.Concat(cloud(1000, 11, 0.3), cloud(3000, 32, 3)))
+	if len(modes) != 2 || math.Abs(modes[0].Weight-0.75) > 0.005 || math.Abs(modes[0].Delay-32) > 0.2 || modes[1].Mu != 1.1 {
+		t.Errorf("modes = %+v, want 0.75 at 32 d and 0.25 at 11 d", modes)
+	}
+}

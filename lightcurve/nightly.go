@@ -1,0 +1,72 @@
+package lightcurve
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Nightly replaces each band's measurements within half a day of each other by
+// their weighted mean. Where they disagree by more than their errors allow,
+// the mean's error grows to match. A supernova changes little in a night, so
+// little is lost, and a deep-drilling field costs no more to fit than any other.
+func (c Curve) Nightly() Curve {
+	var out Curve
+	for _, band := range c.Bands() {
+		for points := c.In(band); len(points) > 0; {
+			n := 1
+			for n < len(points) && points[n].MJD-points[0].MJD < 0.5 {
+				n++
+			}
+			out = append(out, weightedMean(points[:n]))
+			points = points[n:]
+		}
+	}
+	slices.SortStableFunc(out, func(a, b Point) int { return cmp.Compare(a.MJD, b.MJD) })
+	return out
+}
+
+func weightedMean(points Curve) Point {
+	mean := points[0]
+	if len(points) == 1 {
+		return mean
+	}
+	// Weights are relative to the best point's, so that they cannot overflow.
+	best := slices.MinFunc(points, func(a, b Point) int { return cmp.Compare(a.FluxErr, b.FluxErr) }).FluxErr
+	var total, flux, age, chi2 float64
+	for _, p := range points {
+		w := (best / p.FluxErr) * (best / p.FluxErr)
+		total, flux, age = total+w, flux+w*p.Flux, age+w*(p.MJD-mean.MJD)
+	}
+	mean.MJD, mean.Flux = mean.MJD+age/total, flux/total
+	for _, p := range points {
+		z := (p.Flux - mean.Flux) / p.FluxErr
+		chi2 += z * z
+	}
+	// Two spare degrees of freedom keep ordinary noise from inflating the error.
+	mean.FluxErr = best * math.Sqrt(max(1, chi2/float64(len(points)+1))/total)
+	return mean
+}
+
+// Brightest estimates the peak of all bands together, as the point whose flux
+// less two errors is greatest. It reports false if that is nowhere positive.
+func (c Curve) Brightest() (Sample, bool) {
+	const reach = 7 // days
+	sure := func(p Point) float64 { return p.Flux - 2*p.FluxErr }
+	var peak Sample
+	highest := 0.0
+	for i, p := range c {
+		// One wild point must not move the window, so a point counts for at
+		// most twice its best neighbour, and for a tenth of itself if alone.
+		support := sure(p) / 20
+		for _, step := range []int{-1, 1} {
+			for j := i + step; j >= 0 && j < len(c) && math.Abs(c[j].MJD-p.MJD) <= reach; j += step {
+				support = max(support, sure(c[j]))
+			}
+		}
+		if height := min(sure(p), 2*support); height > highest {
+			highest, peak = height, Sample{p.MJD, min(p.Flux, 2*height)}
+		}
+	}
+	return peak, highest > 0
+}
