@@ -17,6 +17,7 @@ import (
 type Profile struct {
 	Name      string            `json:"name" help:"name reported with each result"`
 	Bands     []lightcurve.Band `json:"bands" help:"bands that are fitted"`
+	Triage    Triage            `json:"triage" help:"which alerts are kept"`
 	Coverage  Coverage          `json:"coverage" help:"which light curves are fitted"`
 	Fit       fitter.Settings   `json:"fit" help:"the models and their sampling"`
 	Selection Selection         `json:"selection" help:"which fits are candidates"`
@@ -37,6 +38,7 @@ func ProfileNamed(name string) (Profile, error) {
 func ProfileFor(survey alert.Survey) Profile {
 	p := Profile{
 		Name: string(alert.ZTF), Bands: []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I},
+		Triage:   DefaultTriage(),
 		Coverage: Coverage{Before: 2, After: 3, Total: 8, BeforeDays: 60, AfterDays: 60, MinSNR: 3},
 		Fit:      fitter.Stream(0.6),
 		Selection: Selection{
@@ -56,6 +58,7 @@ func ProfileFor(survey alert.Survey) Profile {
 func paper() Profile {
 	return Profile{
 		Name: "paper", Bands: []lightcurve.Band{lightcurve.G, lightcurve.R},
+		Triage:   DefaultTriage(),
 		Coverage: Coverage{Before: 10, After: 20, BeforeDays: 20, AfterDays: 40, Fraction: 0.15, EachBand: true},
 		Fit:      fitter.Paper(),
 		Selection: Selection{
