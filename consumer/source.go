@@ -2,9 +2,10 @@ package consumer
 
 import (
 	"context"
-	"errors"
+	"time"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/schemas"
 )
 
 // Message is one Kafka record or one archived file, as it was sent.
@@ -23,7 +24,15 @@ type Message struct {
 	topic     string
 	partition int32
 	offset    int64
+	epoch     *int32 // of the partition's leader
 }
+
+const (
+	// pollWait is the longest that Poll waits for a first message.
+	pollWait = 100 * time.Millisecond
+	// batchBytes ends a batch early, so that large messages cannot fill the memory.
+	batchBytes = 16 << 20
+)
 
 // Source yields messages. Its methods are for one goroutine at a time.
 type Source interface {
@@ -45,7 +54,7 @@ type Source interface {
 
 // ErrUnavailable marks a failure that is no fault of the message: the cluster
 // or the schema registry is away. Wait, and try again.
-var ErrUnavailable = errors.New("unavailable for now")
+var ErrUnavailable = schemas.ErrUnavailable
 
 // BadMessageError reports a message that cannot be decoded with these settings,
 // however often it is tried.

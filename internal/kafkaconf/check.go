@@ -25,12 +25,12 @@ func (s Settings) Check(ctx context.Context) error {
 	defer client.Close()
 	const stepMS = 250
 	var cause error
-	for deadline := time.Now().Add(cmp.Or(s.Timeout, defaultTimeout)); time.Now().Before(deadline); {
+	for start := time.Now(); err == nil || time.Since(start) < cmp.Or(s.Timeout, defaultTimeout); {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		// Each try waits longer, so that a slow link gets its answer.
-		wait := max(stepMS, int(time.Since(deadline.Add(-cmp.Or(s.Timeout, defaultTimeout))).Milliseconds()/2))
+		wait := max(stepMS, int(time.Since(start).Milliseconds()/2))
 		if _, err = client.GetMetadata(nil, false, wait); err == nil {
 			return nil
 		}
@@ -65,10 +65,11 @@ func (s Settings) Explain(err error) error {
 			what, advice = "denied access", "check the topic and the group against what your account allows"
 		}
 	}
-	return fmt.Errorf("the Kafka cluster at %s %s (%s); %s", s, what, s.redact(err.Error()), advice)
+	return fmt.Errorf("the Kafka cluster at %s %s (%s); %s", s, what, s.Redact(err.Error()), advice)
 }
 
-func (s Settings) redact(text string) string {
+// Redact removes the secrets from a text of the Kafka client.
+func (s Settings) Redact(text string) string {
 	secrets := []string{s.Password, s.KeyPassword}
 	for name, value := range s.Properties {
 		for _, word := range []string{"password", "secret", "passphrase", "key.pem", "jaas", "oauthbearer.config"} {

@@ -1,0 +1,131 @@
+package consumer
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/schemas"
+)
+
+// DecoderSettings says where writer schemas come from, for the messages that do
+// not bring their own, and how large input may be.
+type DecoderSettings struct {
+	Schemas        string         `json:"schemas" help:"folder of Rubin's schemas, named ID.avsc; tried before the registry"`
+	SchemaRegistry string         `json:"schema_registry" help:"URL of the registry of Rubin's schemas"`
+	BodySchema     string         `json:"body_schema" help:"schema file, or a container with that schema, for bare Avro bodies"`
+	Limits         schemas.Limits `json:"limits"`
+}
+
+// DefaultDecoderSettings names no source of schemas, and has the default limits.
+func DefaultDecoderSettings() DecoderSettings {
+	return DecoderSettings{Limits: schemas.DefaultLimits()}
+}
+
+// Decoder turns messages into alerts. It tells framing, survey and broker from
+// each message's content. It is safe for concurrent use.
+type Decoder struct {
+	limits     schemas.Limits
+	packets    *schemas.Decoder[packet]
+	registry   *schemas.Registry
+	bodySchema []byte
+}
+
+// NewDecoder checks the settings and returns a decoder. It opens no connection.
+func NewDecoder(s DecoderSettings) (*Decoder, error) {
+	packets, err := schemas.NewDecoder[packet](s.Limits)
+	if err != nil {
+		return nil, fmt.Errorf("limits: %w", err)
+	}
+	d := &Decoder{limits: s.Limits, packets: packets}
+	if d.registry, err = schemas.NewRegistry(s.Schemas, s.SchemaRegistry, s.Limits); err != nil {
+		return nil, err
+	}
+	if s.BodySchema != "" {
+		if d.bodySchema, err = os.ReadFile(s.BodySchema); err == nil && schemas.IsContainer(d.bodySchema) {
+			d.bodySchema, err = schemas.ContainerSchema(d.bodySchema)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("body schema: %w", err)
+		}
+	}
+	return d, nil
+}
+
+// Decode returns a message's alerts: all of them, or none and an error. The
+// error is a [*BadMessageError], is [ErrUnavailable], or is the context's.
+func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) {
+	alerts, err := m.alerts, m.err
+	if alerts == nil && err == nil {
+		err = d.unpack(ctx, m, func(p *packet) error {
+			a, err := p.alert()
+			alerts = append(alerts, a)
+			return err
+		})
+	}
+	switch {
+	case err == nil:
+		return alerts, nil
+	case errors.Is(err, ErrUnavailable), ctx.Err() != nil && errors.Is(err, ctx.Err()):
+		return nil, err
+	}
+	return nil, &BadMessageError{m.Origin, err}
+}
+
+func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error) error {
+	switch {
+	case len(m.Value) > d.limits.MessageBytes:
+		return d.tooLarge()
+	case len(m.Value) == 0:
+		return errors.New("it is empty")
+	case schemas.IsContainer(m.Value):
+		return d.packets.Container(m.Value, use)
+	}
+	// A bare body can start with any byte, so a schema that was given for it comes
+	// first. One that is wrong all but never uses up the bytes exactly.
+	schema := d.bodySchema
+	if _, ok := jsonText(m.Key); ok {
+		schema = m.Key
+	}
+	var bareErr error
+	if schema != nil {
+		var p *packet
+		if p, bareErr = d.packets.Body(schema, m.Value); bareErr == nil {
+			return use(p)
+		}
+	}
+	if id, body, ok := schemas.SplitWire(m.Value); ok {
+		schema, err := d.registry.Schema(ctx, id)
+		if bareErr != nil && errors.Is(err, schemas.ErrUnknownSchema) {
+			return bareErr
+		} else if err != nil {
+			return err
+		}
+		p, err := d.packets.Body(schema, body)
+		if err != nil {
+			return fmt.Errorf("with schema %d: %w", id, err)
+		}
+		return use(p)
+	}
+	if text, ok := jsonText(m.Value); ok {
+		return d.packets.JSON(text, use)
+	}
+	if bareErr != nil {
+		return bareErr
+	}
+	return errors.New("it is not an Avro container, Confluent wire format or JSON; if it is a bare Avro body, pass its schema with --body-schema")
+}
+
+func (d *Decoder) tooLarge() error {
+	return fmt.Errorf("its size is %w", &schemas.LimitError{Setting: "message_bytes", Limit: d.limits.MessageBytes})
+}
+
+// jsonText reports whether data start as a JSON object or array does, and
+// returns them without a byte-order mark.
+func jsonText(data []byte) ([]byte, bool) {
+	data = bytes.TrimLeft(bytes.TrimPrefix(data, []byte("\ufeff")), " \t\r\n")
+	return data, len(data) > 0 && (data[0] == '{' || data[0] == '[')
+}

@@ -1,0 +1,113 @@
+//go:build cgo
+
+package consumer
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/confluentinc/confluent-kafka-go/v2/kafka"
+)
+
+// liveSource reads as a member of a consumer group.
+type liveSource struct {
+	*kafkaClient
+	now    func() time.Time
+	date   string // for which topics were worked out
+	topics []string
+}
+
+// OpenKafka joins the group and reads without end, from where the group left
+// off or else from the oldest message. It fails if the cluster cannot be reached
+// now, and rides out any later outage. A topic that does not exist yet is read
+// once it does, and nightly topics roll over at midnight UTC.
+//
+// A caller that stops polling for five minutes hands its partitions to the rest
+// of the group, and rejoins with its next Poll.
+func OpenKafka(ctx context.Context, s KafkaSettings, log *slog.Logger) (Source, error) {
+	return openKafka(ctx, s, log, time.Now)
+}
+
+func openKafka(ctx context.Context, s KafkaSettings, log *slog.Logger, now func() time.Time) (Source, error) {
+	// librdkafka commits in the background, but only what Commit has stored.
+	client, err := newKafkaClient(ctx, s, "", kafka.ConfigMap{"enable.auto.commit": true, "auto.commit.interval.ms": 1000}, log)
+	if err != nil {
+		return nil, err
+	}
+	source := &liveSource{kafkaClient: client, now: now}
+	if err := source.subscribe(); err != nil {
+		return nil, errors.Join(err, source.Close())
+	}
+	return source, nil
+}
+
+func (s *liveSource) subscribe() error {
+	now := s.now()
+	date := now.UTC().Format(dateLayout)
+	if date == s.date {
+		return nil
+	}
+	if topics := s.settings.topicsAt(now); !slices.Equal(topics, s.topics) {
+		if err := s.consumer.SubscribeTopics(topics, s.rebalance); err != nil {
+			return s.settings.Explain(err)
+		}
+		s.topics = topics
+		s.log.Info("subscribed", "cluster", s.settings.Connection, "topics", topics)
+	}
+	s.date = date
+	return nil
+}
+
+// rebalance runs inside Poll. The client library sees to revocations.
+func (s *liveSource) rebalance(c *kafka.Consumer, event kafka.Event) error {
+	assigned, ok := event.(kafka.AssignedPartitions)
+	if !ok {
+		return nil
+	}
+	assign := c.Assign
+	if c.GetRebalanceProtocol() == "COOPERATIVE" {
+		assign = c.IncrementalAssign
+	}
+	err := assign(assigned.Partitions)
+	if err == nil {
+		err = s.applyPause(assigned.Partitions)
+	}
+	if err != nil {
+		s.warn("partitions could not be taken over", err)
+	}
+	return err
+}
+
+func (s *liveSource) Poll(ctx context.Context, limit int) ([]Message, error) {
+	if err := s.subscribe(); err != nil {
+		return nil, err
+	}
+	return s.poll(ctx, limit, func(kafka.Event) bool { return true })
+}
+
+// Commit does not wait for the cluster. A partition that has gone to another
+// member is passed over: that member reads its messages again.
+func (s *liveSource) Commit(batch []Message) error {
+	last := map[partitionID]*Message{}
+	for i, m := range batch {
+		if m.topic != "" {
+			last[partitionID{m.topic, m.partition}] = &batch[i]
+		}
+	}
+	for _, m := range last {
+		next := kafka.TopicPartition{Topic: &m.topic, Partition: m.partition, Offset: kafka.Offset(m.offset + 1), LeaderEpoch: m.epoch}
+		_, err := s.consumer.StoreOffsets([]kafka.TopicPartition{next})
+		if err != nil && !isCode(err, kafka.ErrState) && !isCode(err, kafka.ErrUnknownPartition) {
+			return s.settings.Explain(err)
+		}
+	}
+	return nil
+}
+
+func isCode(err error, code kafka.ErrorCode) bool {
+	var e kafka.Error
+	return errors.As(err, &e) && e.Code() == code
+}

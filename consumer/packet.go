@@ -1,0 +1,70 @@
+package consumer
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/schemas"
+)
+
+type number = schemas.Number
+
+// packet holds the fields of every dialect. Those that are filled tell which one it is.
+type packet struct {
+	// ZTF, and Babamul's form of either survey
+	ObjectID      string     `avro:"objectId"`
+	Candidate     *candidate `avro:"candidate"`
+	History       []ztfRow   `avro:"prv_candidates"`
+	Forced        []ztfRow   `avro:"fp_hists"`
+	NonDetections []ztfRow   `avro:"prv_nondetections"`
+
+	// Rubin and ELAsTiCC
+	Source *rubinRow `avro:"diaSource"`
+	rubinHistory
+
+	// Lasair's form of Rubin: the filter's columns, and perhaps a history
+	rubinObject
+	Alert *rubinHistory `avro:"alert"`
+}
+
+func (p *packet) alert() (a alert.Alert, err error) {
+	switch c := p.Candidate; {
+	case c != nil && c.Midpoint.Valid:
+		a = p.babamulRubin()
+	case c != nil && c.JD.Valid && (c.PSFFlux.Valid || p.NonDetections != nil):
+		a, err = p.babamulZTF()
+	case c != nil && c.JD.Valid:
+		a = p.ztf()
+	case p.Source != nil:
+		a = rubinAlert(*p.Source, p.rubinHistory)
+	case p.Alert != nil && p.Alert.Sources != nil:
+		a, err = p.lasair(*p.Alert)
+	case p.Sources != nil:
+		a, err = p.lasair(p.rubinHistory)
+	case p.ID != 0 || p.ObjectID != "":
+		err = errors.New("it names an object but holds no photometry; have the broker send light curves (in Lasair, the lite or the full alert)")
+	default:
+		err = errors.New("it is no ZTF or Rubin alert: it has neither a candidate with a jd nor a diaSource")
+	}
+	const longestName = 128
+	switch {
+	case err != nil:
+	case !lightcurve.PlausibleMJD(a.MJD):
+		err = fmt.Errorf("its time, %.10g, is not the MJD of an observation", a.MJD)
+	case len(a.Object) > longestName:
+		err = fmt.Errorf("its object's name is longer than %d bytes", longestName)
+	}
+	return a, err
+}
+
+// within returns a value if it is in a range. The surveys write -999 and the
+// like, more often than null, for a value that they lack.
+func within(n number, lo, hi float64) *float64 {
+	if !n.Valid || n.Value < lo || n.Value > hi {
+		return nil
+	}
+	value := n.Value
+	return &value
+}

@@ -1,0 +1,112 @@
+package consumer
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// record is an alert in a spool. Its encoding never outlives the process.
+type record struct {
+	origin string
+	alert  alert.Alert
+}
+
+func (r record) append(data []byte) []byte {
+	c := recordCoder{data: data}
+	c.record(&r)
+	return c.data
+}
+
+func parseRecord(data []byte) (r record) {
+	c := recordCoder{data: data, reading: true}
+	c.record(&r)
+	return r
+}
+
+// recordCoder writes or reads, so that the fields are listed only once.
+type recordCoder struct {
+	data    []byte
+	reading bool
+}
+
+func (c *recordCoder) record(r *record) {
+	a := &r.alert
+	for _, s := range [...]*string{&r.origin, (*string)(&a.Survey), &a.ID, &a.Object} {
+		c.text(s)
+	}
+	for _, x := range [...]*float64{&a.RA, &a.Dec, &a.MJD, &a.Past.FirstMJD} {
+		c.float(x)
+	}
+	for _, b := range [...]*bool{&a.Negative, &a.Proprietary, &a.SolarSystem.Matched} {
+		c.flag(b)
+	}
+	for _, x := range [...]**float64{
+		&a.Scores.RB, &a.Scores.DRB, &a.Scores.Reliability, &a.SolarSystem.Distance, &a.Nearest.Distance, &a.Nearest.Mag, &a.Nearest.StarScore,
+	} {
+		known := *x != nil
+		if c.flag(&known); known && c.reading {
+			*x = new(float64)
+		}
+		if known {
+			c.float(*x)
+		}
+	}
+	points := len(a.Points)
+	for _, n := range [...]*int{&a.Past.Detections, &a.Past.Exposures, &points} {
+		codeInteger(c, n)
+	}
+	if c.reading {
+		a.Points = make(lightcurve.Curve, points)
+	}
+	for i := range a.Points {
+		p := &a.Points[i]
+		c.float(&p.MJD)
+		c.float(&p.Flux)
+		c.float(&p.FluxErr)
+		c.text((*string)(&p.Band))
+		c.flag(&p.Proprietary)
+		codeInteger(c, &p.Kind)
+		codeInteger(c, &p.Withdrawals)
+		codeInteger(c, &p.Exposure)
+		codeInteger(c, &p.Revision)
+	}
+}
+
+func codeInteger[T ~int | ~int64 | ~uint8](c *recordCoder, v *T) {
+	if !c.reading {
+		c.data = binary.AppendVarint(c.data, int64(*v))
+		return
+	}
+	x, n := binary.Varint(c.data)
+	*v, c.data = T(x), c.data[n:]
+}
+
+func (c *recordCoder) float(x *float64) {
+	if !c.reading {
+		c.data = binary.LittleEndian.AppendUint64(c.data, math.Float64bits(*x))
+		return
+	}
+	*x, c.data = math.Float64frombits(binary.LittleEndian.Uint64(c.data)), c.data[8:]
+}
+
+func (c *recordCoder) flag(b *bool) {
+	var v uint8
+	if *b {
+		v = 1
+	}
+	if codeInteger(c, &v); c.reading {
+		*b = v == 1
+	}
+}
+
+func (c *recordCoder) text(s *string) {
+	n := len(*s)
+	if codeInteger(c, &n); !c.reading {
+		c.data = append(c.data, *s...)
+		return
+	}
+	*s, c.data = string(c.data[:n]), c.data[n:]
+}

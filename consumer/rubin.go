@@ -1,0 +1,119 @@
+package consumer
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// rubinObject is what a row or a diaObject says of the object. An id of 0 is none.
+type rubinObject struct {
+	ID  int64  `avro:"diaObjectId"`
+	RA  number `avro:"ra"`
+	Dec number `avro:"dec,decl"`
+}
+
+// rubinRow is a diaSource or a diaForcedSource. The second names are ELAsTiCC's,
+// whose ccdVisitId is a placeholder and so is not read.
+type rubinRow struct {
+	rubinObject
+	RowID       int64  `avro:"diaSourceId,diaForcedSourceId"`
+	Asteroid    int64  `avro:"ssObjectId"`
+	Visit       int64  `avro:"visit"`
+	MJD         number `avro:"midpointMjdTai,midPointTai"`
+	Band        string `avro:"band,filterName"`
+	Flux        number `avro:"psfFlux,psFlux"`
+	FluxErr     number `avro:"psfFluxErr,psFluxErr"`
+	Reliability number `avro:"reliability"`
+	Withdrawn   number `avro:"timeWithdrawnMjdTai,time_withdrawn"`
+}
+
+// rubinHistory goes by Rubin's names and by those of Lasair's stream and API.
+type rubinHistory struct {
+	Object        rubinObject `avro:"diaObject"`
+	Sources       []rubinRow  `avro:"prvDiaSources,diaSourcesList,diaSources"`
+	ForcedSources []rubinRow  `avro:"prvDiaForcedSources,diaForcedSourcesList,diaForcedSources"`
+}
+
+func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
+	a := alert.Alert{
+		Survey: alert.LSST, ID: formatID(trigger.RowID), Object: formatID(cmp.Or(trigger.ID, h.Object.ID)),
+		RA: cmp.Or(trigger.RA, h.Object.RA).Value, Dec: cmp.Or(trigger.Dec, h.Object.Dec).Value,
+		MJD: trigger.MJD.Value, Negative: trigger.Flux.Value < 0,
+		Scores:      alert.Scores{Reliability: within(trigger.Reliability, 0, 1)},
+		SolarSystem: alert.SolarSystem{Matched: trigger.Asteroid != 0},
+	}
+	points := make(lightcurve.Curve, 0, 1+len(h.Sources)+len(h.ForcedSources))
+	points = append(points, trigger.point(lightcurve.Detection))
+	for i := range h.Sources {
+		points = append(points, h.Sources[i].point(lightcurve.Detection))
+	}
+	for i := range h.ForcedSources {
+		points = append(points, h.ForcedSources[i].point(lightcurve.Forced))
+	}
+	countWithdrawals(points)
+	a.Points = lightcurve.Merge(points, nil)
+	return a
+}
+
+// lasair takes the newest source as the trigger, because Lasair sends one list.
+func (p *packet) lasair(h rubinHistory) (alert.Alert, error) {
+	if len(h.Sources) == 0 {
+		return alert.Alert{}, errors.New("it holds no photometry: its list of sources is empty")
+	}
+	h.Object = rubinObject{cmp.Or(h.Object.ID, p.ID), cmp.Or(h.Object.RA, p.RA), cmp.Or(h.Object.Dec, p.Dec)}
+	trigger := slices.MaxFunc(h.Sources, func(a, b rubinRow) int { return cmp.Compare(a.MJD.Value, b.MJD.Value) })
+	h.Sources = slices.DeleteFunc(h.Sources, func(r rubinRow) bool { return r == trigger })
+	return rubinAlert(trigger, h), nil
+}
+
+func formatID(id int64) string {
+	if id == 0 {
+		return ""
+	}
+	return strconv.FormatInt(id, 10)
+}
+
+// point returns a point that is not Valid if the row is unusable.
+func (r *rubinRow) point(kind lightcurve.Kind) lightcurve.Point {
+	p := lightcurve.Point{
+		MJD: r.MJD.Value, Band: lightcurve.Band(strings.ToLower(r.Band)), Kind: kind,
+		Exposure: r.Visit, Revision: r.RowID,
+	}
+	if r.Withdrawn.Value > 0 {
+		p.Kind = lightcurve.Withdrawn
+	} else if r.Flux.Valid {
+		p.Flux, p.FluxErr = r.Flux.Value, r.FluxErr.Value
+	}
+	return p
+}
+
+// countWithdrawals marks every point of a visit that has withdrawn rows, so that
+// the rows which still stand replace whatever earlier alerts said of the visit.
+func countWithdrawals(points lightcurve.Curve) {
+	type visit struct {
+		id  int64
+		mjd float64 // where there is no id
+	}
+	key := func(p lightcurve.Point) visit {
+		if p.Exposure != 0 {
+			return visit{id: p.Exposure}
+		}
+		return visit{mjd: p.MJD}
+	}
+	counts := map[visit]int{}
+	for _, p := range points {
+		if p.Kind == lightcurve.Withdrawn {
+			counts[key(p)]++
+		}
+	}
+	for i := 0; i < len(points) && len(counts) > 0; i++ {
+		points[i].Withdrawals = uint8(min(counts[key(points[i])], math.MaxUint8))
+	}
+}

@@ -1,0 +1,138 @@
+package consumer
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// ztfRow is a detection, a limit or a forced measurement. Its fields tell which,
+// not its list: schema 3.5 keeps forced rows among the detections.
+type ztfRow struct {
+	JD         number `avro:"jd"`
+	Filter     int64  `avro:"fid"`
+	Image      int64  `avro:"pid"`
+	Candid     int64  `avro:"candid"`
+	Programme  number `avro:"programid"`
+	Exposure   number `avro:"exptime"`
+	Sign       string `avro:"isdiffpos"`
+	Mag        number `avro:"magpsf"`
+	MagErr     number `avro:"sigmapsf"`
+	LimitMag   number `avro:"diffmaglim"`
+	ZeroPoint  number `avro:"magzpsci"`
+	Counts     number `avro:"forcediffimflux"`
+	CountsErr  number `avro:"forcediffimfluxunc"`
+	ProcStatus string `avro:"procstatus"`
+
+	// Babamul's
+	PSFFlux    number `avro:"psfFlux"`
+	PSFFluxErr number `avro:"psfFluxErr"`
+	Band       string `avro:"band"`
+}
+
+// candidate is the detection that triggered an alert.
+type candidate struct {
+	ztfRow
+	RA           number `avro:"ra"`
+	Dec          number `avro:"dec"`
+	RB           number `avro:"rb"`
+	DRB          number `avro:"drb"`
+	AsteroidDist number `avro:"ssdistnr"`
+	StarScore    number `avro:"sgscore1"`
+	NearestDist  number `avro:"distpsnr1"`
+	NearestMag   number `avro:"srmag1"`
+	FirstJD      number `avro:"jdstarthist"`
+	Detections   int64  `avro:"ndethist"`
+	Exposures    int64  `avro:"ncovhist"`
+
+	// Babamul's, for Rubin
+	Midpoint    number `avro:"midpointMjdTai"`
+	SourceID    int64  `avro:"diaSourceId"`
+	Object      int64  `avro:"diaObjectId"`
+	Asteroid    int64  `avro:"ssObjectId"`
+	Visit       int64  `avro:"visit"`
+	Reliability number `avro:"reliability"`
+}
+
+const publicProgramme = 1
+
+// ztfHead returns the alert with no point but the trigger's.
+func (p *packet) ztfHead() alert.Alert {
+	c := p.Candidate
+	trigger := c.point(0)
+	// Histories repeat the trigger with its magnitude rounded, so it outranks them.
+	trigger.Revision++
+	a := alert.Alert{
+		Survey: alert.ZTF, ID: strconv.FormatInt(c.Candid, 10), Object: p.ObjectID,
+		RA: c.RA.Value, Dec: c.Dec.Value, MJD: trigger.MJD,
+		Negative: phot.ZTFSign(c.Sign) < 0, Proprietary: trigger.Proprietary,
+		Scores:      alert.Scores{RB: within(c.RB, 0, 1), DRB: within(c.DRB, 0, 1)},
+		SolarSystem: alert.SolarSystem{Distance: within(c.AsteroidDist, 0, math.MaxFloat64)},
+		Nearest: alert.Nearest{
+			Distance: within(c.NearestDist, 0, math.MaxFloat64), Mag: within(c.NearestMag, 1, 40), StarScore: within(c.StarScore, 0, 1),
+		},
+		Past:   alert.Past{Detections: int(max(c.Detections, 0)), Exposures: int(max(c.Exposures, 0))},
+		Points: append(make(lightcurve.Curve, 0, 1+len(p.History)+len(p.Forced)), trigger),
+	}
+	if first := c.FirstJD.Value - phot.JDOffset; lightcurve.PlausibleMJD(first) {
+		a.Past.FirstMJD = first
+	}
+	return a
+}
+
+func (p *packet) ztf() alert.Alert {
+	a := p.ztfHead()
+	// Each alert measures the forced fluxes again at its own position. The
+	// brightest alert has the best position, whenever it arrives.
+	var brightness int64
+	if mag := within(p.Candidate.Mag, 0, 30); mag != nil {
+		brightness = int64((30 - *mag) * 1000)
+	}
+	for _, rows := range [...][]ztfRow{p.History, p.Forced} {
+		for i := range rows {
+			a.Points = append(a.Points, rows[i].point(brightness))
+		}
+	}
+	// A forced row that failed has a limit too, which is no evidence of a non-detection.
+	for i := range p.Forced {
+		if point := &a.Points[1+len(p.History)+i]; point.Kind == lightcurve.Limit {
+			point.FluxErr = 0
+		}
+	}
+	a.Points = lightcurve.Merge(a.Points, nil)
+	return a
+}
+
+// point returns a point that is not Valid if the row is unusable.
+func (r *ztfRow) point(forcedRevision int64) lightcurve.Point {
+	p := lightcurve.Point{
+		MJD:  phot.ZTFTime(r.JD.Value-phot.JDOffset, r.Exposure.Value),
+		Band: lightcurve.Band(phot.ZTFBand(r.Filter)), Exposure: r.Image,
+		Proprietary: r.Programme.Valid && r.Programme.Value != publicProgramme,
+	}
+	switch {
+	case r.Counts.Valid || r.ProcStatus != "":
+		const missing = -99999
+		p.Kind, p.Revision = lightcurve.Forced, forcedRevision
+		if r.Counts.Valid && r.Counts.Value != missing && r.ZeroPoint.Value > 10 && r.ZeroPoint.Value < 40 && phot.ZTFForcedUsable(r.ProcStatus) {
+			scale := phot.Flux(r.ZeroPoint.Value)
+			p.Flux, p.FluxErr = r.Counts.Value*scale, r.CountsErr.Value*scale
+		}
+	case r.Mag.Valid:
+		// One image can give several candids, which differ in their last six digits.
+		p.Revision = 2 * (r.Candid % 1e6)
+		flux, fluxErr, _ := phot.FromMag(r.Mag.Value, r.MagErr.Value)
+		if sign := phot.ZTFSign(r.Sign); sign != 0 {
+			p.Flux, p.FluxErr = sign*flux, fluxErr
+		}
+	default:
+		p.Kind = lightcurve.Limit
+		if fluxErr, ok := phot.FromLimit(r.LimitMag.Value); ok {
+			p.FluxErr = fluxErr
+		}
+	}
+	return p
+}

@@ -1,0 +1,43 @@
+package filetree
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// SchemaFile holds the writer schema of the bare Avro bodies beside it in a
+// folder, or after it in a tar archive. Ampel archives Rubin's stream so.
+const SchemaFile = "schema.json"
+
+// split returns a file's name in lower case, as stem and extension, without any ".gz".
+func split(path string) (stem, ext string) {
+	name := strings.TrimSuffix(strings.ToLower(filepath.Base(path)), ".gz")
+	ext = filepath.Ext(name)
+	return strings.TrimSuffix(name, ext), ext
+}
+
+// HoldsAlerts tells by its name whether a file has alerts in it. Rubin's store
+// keeps its schemas as JSON in a folder of their own.
+func HoldsAlerts(path string) bool {
+	switch stem, ext := split(path); ext {
+	case ".avro", ".parquet", ".tar", ".tgz":
+		return true
+	case ".json", ".jsonl", ".ndjson":
+		return stem+ext != SchemaFile && filepath.Base(filepath.Dir(path)) != "schemas"
+	}
+	return false
+}
+
+// HoldsTable tells by its name whether a file is a text table.
+func HoldsTable(path string) bool {
+	_, ext := split(path)
+	return slices.Contains([]string{".csv", ".tsv", ".ecsv", ".txt", ".text", ".dat", ".tab", ".lc", ".ascii", ".snana"}, ext)
+}
+
+// Describes tells by its name whether a file only describes its neighbours.
+func Describes(path string) bool {
+	stem, ext := split(path)
+	return slices.Contains([]string{"readme", "license", "licence", "source", "notice", "_success", "schema"}, stem) ||
+		slices.Contains([]string{".md", ".avsc", ".key", ".reason"}, ext)
+}
