@@ -25,7 +25,12 @@ type Selection struct {
 	UseScore         bool    `json:"use_score" help:"ask that the Bayes factor favours two images"`
 	MinScore         float64 `json:"min_score" help:"least ln Bayes factor of a candidate; higher is purer and less complete"`
 	MarginalScore    float64 `json:"marginal_score" help:"least ln Bayes factor of a marginal object"`
-	MaxScatter       float64 `json:"max_scatter" help:"largest factor on the errors that the two-image fit may need; 0 allows any"`
+	// A stream looks at each object night after night, and the newest points
+	// have no later ones to contradict them. Asking more of a young second
+	// image keeps retractions rare, and delays a weak candidate by some days.
+	YoungScore float64 `json:"young_score" help:"score added to min_score while the data end at the second peak; more before it"`
+	YoungDays  float64 `json:"young_days" help:"days after the second peak by which that addition has fallen to 0"`
+	MaxScatter float64 `json:"max_scatter" help:"largest factor on the errors that the two-image fit may need; 0 allows any"`
 }
 
 func (s Selection) validate() error {
@@ -39,8 +44,8 @@ func (s Selection) validate() error {
 		return errors.New("delay_probability and mu_probability must be from 0 to 1")
 	case !(s.MinMu >= 0 && s.MaxMu > s.MinMu):
 		return errors.New("need 0 <= min_mu < max_mu")
-	case !(s.MaxScatter >= 0):
-		return errors.New("max_scatter must not be negative")
+	case !(min(s.MaxScatter, s.YoungScore, s.YoungDays) >= 0):
+		return errors.New("max_scatter, young_score and young_days must not be negative")
 	}
 	return nil
 }
@@ -56,7 +61,7 @@ func (s Selection) Judge(f *fitter.Fit) (Verdict, []Criterion) {
 			test("divergent", d.Divergent, "<", s.MaxDivergent),
 		}
 	}
-	strict := s.lensing(f, s.MinDelay, s.MinScore)
+	strict := s.lensing(f, s.MinDelay, s.MinScore+s.youth(f))
 	criteria := append(convergence, strict...)
 	switch {
 	case len(failures(convergence)) > 0:
@@ -67,6 +72,15 @@ func (s Selection) Judge(f *fitter.Fit) (Verdict, []Criterion) {
 		return Marginal, criteria
 	}
 	return Rejected, criteria
+}
+
+// youth is the further score asked of a second image that has only just appeared.
+func (s Selection) youth(f *fitter.Fit) float64 {
+	if s.YoungDays == 0 || len(f.Photometry) == 0 {
+		return 0
+	}
+	age := f.Photometry[len(f.Photometry)-1].MJD - f.SecondPeak
+	return s.YoungScore * max(0, 1-age/s.YoungDays)
 }
 
 func (s Selection) lensing(f *fitter.Fit, delay, score float64) []Criterion {

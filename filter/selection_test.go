@@ -15,7 +15,7 @@ func passing(delay float64) *fitter.Fit {
 		Score: 10, Delay: fitter.Interval{Median: delay}, DeltaDIC: -5,
 		Draws:       slices.Repeat([]fitter.Draw{{Delay: delay, Mu: 1}}, 100),
 		DeltaChi2:   map[lightcurve.Band]float64{"g": -2, "r": -3},
-		Photometry:  lightcurve.Curve{{Band: "g"}, {Band: "r"}},
+		Photometry:  lightcurve.Curve{{Band: "g"}, {Band: "r", MJD: 100}},
 		Diagnostics: fitter.Diagnostics{Sampler: fitter.SamplerNUTS, RHatDelay: 1, RHatMu: 1},
 		TwoImages:   fitter.ModelFit{Scatter: 1},
 	}
@@ -47,6 +47,9 @@ func TestEachCriterionDecides(t *testing.T) {
 		{paper, func(f *fitter.Fit) { f.Diagnostics.Divergent = 0.02 }, Unconverged, "divergent"},
 		{ztf, func(f *fitter.Fit) { f.DeltaChi2["g"], f.DeltaDIC = 1, 1 }, Candidate, ""},
 		{ztf, func(f *fitter.Fit) { f.Score = ztf.MarginalScore }, Marginal, "score"},
+		{ztf, func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore, 100-ztf.YoungDays }, Candidate, ""},
+		{ztf, func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore+ztf.YoungScore, 100 }, Candidate, ""},
+		{ztf, func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore+ztf.YoungScore, 101 }, Marginal, "score"},
 		{ztf, func(f *fitter.Fit) { f.Score = 0 }, Rejected, "score"},
 		{ztf, func(f *fitter.Fit) { f.TwoImages.Scatter = 3 }, Rejected, "scatter"},
 	} {

@@ -9,11 +9,12 @@ import (
 // Classes gives each class of transient its share of one model's prior. The
 // shares need not sum to 1, and a class with none is not fitted.
 type Classes struct {
-	Ia        float64 `json:"ia" help:"share of type Ia supernovae"`
-	Distorted float64 `json:"distorted" help:"share of brief supernovae whose bands differ widely in shape and timing"`
-	Stripped  float64 `json:"stripped" help:"share of types Ib, Ic and IIb"`
-	II        float64 `json:"ii" help:"share of type II"`
-	Other     float64 `json:"other" help:"share of all else: IIn, superluminous, tidal disruptions, novae"`
+	Ia          float64 `json:"ia" help:"share of type Ia supernovae"`
+	Distorted   float64 `json:"distorted" help:"share of brief supernovae whose bands differ widely in shape and timing"`
+	Stripped    float64 `json:"stripped" help:"share of types Ib, Ic and IIb"`
+	II          float64 `json:"ii" help:"share of type II"`
+	Other       float64 `json:"other" help:"share of all else: IIn, superluminous, tidal disruptions, novae"`
+	MaxRedshift float64 `json:"max_redshift" help:"the prior is flat in ln(1 + z) up to about this"`
 }
 
 type classShare struct {
@@ -35,12 +36,11 @@ func (c Classes) list() []classShare {
 // one peak time, one stretch and fifteen coefficients; class and redshift are
 // summed over.
 type Population struct {
-	OneImage    Classes `json:"one_image" help:"what an unlensed transient may be"`
-	TwoImages   Classes `json:"two_images" help:"what a lensed supernova may be"`
-	MaxRedshift float64 `json:"max_redshift" help:"the prior is flat in ln(1 + z) up to about this"`
-	DustSD      float64 `json:"dust_sd" help:"spread in ln(g / r) beyond that of the examples"`
-	Before      float64 `json:"before" help:"days before the brightest point that are fitted; must hold a faint first image"`
-	After       float64 `json:"after" help:"days after the brightest point that are fitted"`
+	OneImage  Classes `json:"one_image" help:"what an unlensed transient may be"`
+	TwoImages Classes `json:"two_images" help:"what a lensed supernova may be"`
+	DustSD    float64 `json:"dust_sd" help:"spread in ln(g / r) beyond that of the examples"`
+	Before    float64 `json:"before" help:"days before the brightest point that are fitted; must hold a faint first image"`
+	After     float64 `json:"after" help:"days after the brightest point that are fitted"`
 	// The floors keep small faults of the data, or of the shapes, from passing
 	// for a second image. They cost sensitivity at high signal-to-noise ratio.
 	FluxFloor    float64 `json:"flux_floor" help:"share of each night's flux added to its error"`
@@ -49,12 +49,12 @@ type Population struct {
 	ScatterSD    float64 `json:"scatter_sd" help:"width of the prior on the log of the fitted factor on all errors"`
 }
 
-// DefaultPopulation returns the settings measured in docs/performance.md.
+// DefaultPopulation returns the settings for ZTF, measured in docs/performance.md.
 func DefaultPopulation() Population {
 	return Population{
-		OneImage:    Classes{Ia: 0.58, Distorted: 0.02, Stripped: 0.1, II: 0.2, Other: 0.1},
-		TwoImages:   Classes{Ia: 0.8, Distorted: 0.2},
-		MaxRedshift: 0.6, DustSD: 0.2, Before: 90, After: 100,
+		OneImage:  Classes{Ia: 0.58, Distorted: 0.02, Stripped: 0.1, II: 0.2, Other: 0.1, MaxRedshift: 0.2},
+		TwoImages: Classes{Ia: 0.8, Distorted: 0.2, MaxRedshift: 0.6},
+		DustSD:    0.2, Before: 90, After: 100,
 		FluxFloor: 0.02, PeakFloor: 0.01, OutlierSigma: 4, ScatterSD: 0.25,
 	}
 }
@@ -64,10 +64,11 @@ func (p Population) validate() error {
 		if !(min(c.Ia, c.Distorted, c.Stripped, c.II, c.Other) >= 0 && c.total() > 0) {
 			return errors.New("one_image and two_images each need a class with a positive share, and no negative one")
 		}
+		if !(c.MaxRedshift > 0 && c.MaxRedshift <= 3) {
+			return errors.New("max_redshift must be above 0 and at most 3")
+		}
 	}
 	switch {
-	case !(p.MaxRedshift > 0 && p.MaxRedshift <= 3):
-		return errors.New("max_redshift must be above 0 and at most 3")
 	case !(min(p.Before, p.After) > 0 && p.Before+p.After <= 1000):
 		return errors.New("before and after must be positive, and at most 1000 days together")
 	case !(min(p.DustSD, p.FluxFloor, p.PeakFloor, p.OutlierSigma) >= 0 && p.ScatterSD > 0):

@@ -60,7 +60,7 @@ func (p Population) models(classes Classes, obs *population.Observations, lens *
 		spread := population.Spread{Scatter: p.ScatterSD, Stretch: c.step / 2.5, Dust: p.DustSD}
 		redshifts := 1
 		if c.step > 0 {
-			redshifts = max(1, int(math.Round(math.Log1p(p.MaxRedshift)/c.step)))
+			redshifts = max(1, int(math.Round(math.Log1p(classes.MaxRedshift)/c.step)))
 		}
 		for i := range redshifts {
 			shape := shapeFor(c.name, math.Expm1(c.step*(float64(i)+0.4)), obs.Bands)
