@@ -40,16 +40,20 @@ func ProfileFor(survey alert.Survey) Profile {
 		Name: string(alert.ZTF), Bands: []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I},
 		Triage:   DefaultTriage(),
 		Coverage: Coverage{Before: 2, After: 3, Total: 8, BeforeDays: 60, AfterDays: 60, MinSNR: 3},
-		Fit:      fitter.Stream(0.2, 0.6),
+		Fit:      fitter.Stream(),
 		Selection: Selection{
 			Seeds: 1, Votes: 1, MaxRHat: 1.05, MaxDivergent: 0.02,
-			MinDelay: 10, MarginalDelay: 7, DelayProbability: 0.5,
+			MinDelay: 10, MarginalDelay: 7, DelayProbability: 0.8,
 			MinMu: 0.25, MaxMu: 4, MuProbability: 0.5,
 			UseScore: true, MinScore: 3, MarginalScore: 1.5, YoungScore: 3, YoungDays: 25, MaxScatter: 2,
 		},
 	}
 	if survey == alert.LSST {
-		p.Name, p.Bands, p.Fit = string(alert.LSST), lightcurve.AllBands(), fitter.Stream(1.2, 1.2)
+		p.Name, p.Bands = string(alert.LSST), lightcurve.AllBands()
+		shapes := &p.Fit.Population
+		shapes.OneImage.MaxRedshift, shapes.TwoImages.MaxRedshift = 1.2, 1.2
+		// At these redshifts the examples are simulated, and more alike than real supernovae.
+		shapes.Variation = 1.5
 	}
 	return p
 }

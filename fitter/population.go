@@ -39,6 +39,7 @@ type Population struct {
 	OneImage  Classes `json:"one_image" help:"what an unlensed transient may be"`
 	TwoImages Classes `json:"two_images" help:"what a lensed supernova may be"`
 	DustSD    float64 `json:"dust_sd" help:"spread in ln(g / r) beyond that of the examples"`
+	Variation float64 `json:"variation" help:"factor on the spread of shapes among the examples; more allows for what they lack"`
 	Before    float64 `json:"before" help:"days before the brightest point that are fitted; must hold a faint first image"`
 	After     float64 `json:"after" help:"days after the brightest point that are fitted"`
 	// The floors keep small faults of the data, or of the shapes, from passing
@@ -54,7 +55,7 @@ func DefaultPopulation() Population {
 	return Population{
 		OneImage:  Classes{Ia: 0.58, Distorted: 0.02, Stripped: 0.1, II: 0.2, Other: 0.1, MaxRedshift: 0.2},
 		TwoImages: Classes{Ia: 0.8, Distorted: 0.2, MaxRedshift: 0.6},
-		DustSD:    0.2, Before: 90, After: 100,
+		DustSD:    0.2, Variation: 1, Before: 90, After: 100,
 		FluxFloor: 0.02, PeakFloor: 0.01, OutlierSigma: 4, ScatterSD: 0.25,
 	}
 }
@@ -71,8 +72,8 @@ func (p Population) validate() error {
 	switch {
 	case !(min(p.Before, p.After) > 0 && p.Before+p.After <= 1000):
 		return errors.New("before and after must be positive, and at most 1000 days together")
-	case !(min(p.DustSD, p.FluxFloor, p.PeakFloor, p.OutlierSigma) >= 0 && p.ScatterSD > 0):
-		return errors.New("scatter_sd must be positive, and dust_sd, the floors and outlier_sigma not negative")
+	case !(min(p.DustSD, p.FluxFloor, p.PeakFloor, p.OutlierSigma) >= 0 && p.ScatterSD > 0 && p.Variation > 0):
+		return errors.New("scatter_sd and variation must be positive, and dust_sd, the floors and outlier_sigma not negative")
 	}
 	return nil
 }

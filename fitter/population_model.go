@@ -57,7 +57,7 @@ func (p Population) models(classes Classes, obs *population.Observations, lens *
 			continue
 		}
 		// Neighbouring redshifts' stretches must overlap.
-		spread := population.Spread{Scatter: p.ScatterSD, Stretch: c.step / 2.5, Dust: p.DustSD}
+		spread := population.Spread{Scatter: p.ScatterSD, Stretch: c.step / 2.5, Variation: p.Variation, Dust: p.DustSD}
 		redshifts := 1
 		if c.step > 0 {
 			redshifts = max(1, int(math.Round(math.Log1p(classes.MaxRedshift)/c.step)))

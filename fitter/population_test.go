@@ -30,8 +30,9 @@ func blend(t *testing.T, s Settings, mu float64) *Data {
 }
 
 func TestPopulationGradient(t *testing.T) {
-	d := blend(t, Stream(1.2, 1.2), 1)
+	d := blend(t, Stream(), 1)
 	p := d.settings.Population
+	p.Variation = 1.5
 	obs := population.Observe(p.Weigh(d), d.Bands[0].Peak)
 	for _, m := range p.models(p.OneImage, obs, nil) {
 		checkGradient(t, m, m.coordinates(start{}))
@@ -46,7 +47,7 @@ func TestPopulationGradient(t *testing.T) {
 
 // The two estimates of the evidence share nothing but the modes.
 func TestBridgeAndImportanceAgreeOnTheScore(t *testing.T) {
-	chains, rough := Stream(1.2, 1.2), Stream(1.2, 1.2)
+	chains, rough := Stream(), Stream()
 	chains.Screen = Screen{}
 	rough.Screen = Screen{Draws: 5000, Score: math.MaxFloat64}
 	for _, mu := range []float64{0, 1} {
@@ -61,7 +62,7 @@ func TestBridgeAndImportanceAgreeOnTheScore(t *testing.T) {
 func TestCurvesGiveTheReportedChiSquare(t *testing.T) {
 	quick := Paper()
 	quick.Sampler.Warmup, quick.Sampler.Draws = 100, 100
-	for _, s := range []Settings{quick, Stream(1.2, 1.2)} {
+	for _, s := range []Settings{quick, Stream()} {
 		f := mustFit(t, blend(t, s, 1), 1)
 		for _, model := range []ModelFit{f.OneImage, f.TwoImages} {
 			var got, want float64

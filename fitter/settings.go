@@ -33,12 +33,10 @@ type Screen struct {
 	Score float64 `json:"score" help:"chains run only if the screen's ln Bayes factor reaches this"`
 }
 
-// Stream returns the settings for an alert stream whose unlensed and lensed
-// supernovae lie at redshifts up to about those given.
-func Stream(unlensed, lensed float64) Settings {
+// Stream returns the settings for an alert stream of about ZTF's depth.
+func Stream() Settings {
 	s := Paper()
 	s.Family = FamilyPopulation
-	s.Population.OneImage.MaxRedshift, s.Population.TwoImages.MaxRedshift = unlensed, lensed
 	s.Lens.MaxDelay = 60
 	s.Sampler = nuts.Settings{Chains: 4, Warmup: 100, Draws: 1000, Jumps: 2, TargetAccept: 0.8, MaxDepth: 8, TargetESS: 200}
 	s.Screen = Screen{Draws: 200, Score: 0.5}

@@ -23,17 +23,18 @@ func (s Second) images() int {
 // Likelihood is the density of a light curve and the coordinates under one
 // shape, the shape's variations integrated out. In band b the flux is
 //
-//	N_b (S_b((t - t0) / s) + mu S_b((t - t0 - delay) / s)),  S = mean + sum c_k variation_k,  c ~ N(0, I)
+//	N_b (S_b((t - t0) / s) + mu S_b((t - t0 - delay) / s)),  S = mean + sum c_k variation_k,  c ~ N(0, v^2 I)
 type Likelihood struct {
-	Shape *Shape
-	obs   *Observations
-	index []int // the shape's number for each observed band
-	prior prior
+	Shape     *Shape
+	obs       *Observations
+	index     []int // the shape's number for each observed band
+	prior     prior
+	precision float64 // of the variations
 }
 
 // NewLikelihood needs a shape that has every observed band.
 func NewLikelihood(s *Shape, obs *Observations, spread Spread) *Likelihood {
-	l := &Likelihood{Shape: s, obs: obs}
+	l := &Likelihood{Shape: s, obs: obs, precision: 1 / (spread.Variation * spread.Variation)}
 	for _, band := range obs.Bands {
 		l.index = append(l.index, slices.Index(s.bands, band))
 	}
@@ -67,7 +68,7 @@ func (l *Likelihood) design(x []float64, second Second) vec.Linear {
 		o.scaledY[i] = y * invScatter
 	}
 	vec.Rows(&o.gram, o.rows, o.scaledY, o.taps, images)
-	return vec.Linear{K: vec.Width, Precision: 1, M: o.gram[:]}
+	return vec.Linear{K: vec.Width, Precision: l.precision, M: o.gram[:]}
 }
 
 // LogDensity includes the prior on the coordinates. Unless grad is nil it sets
@@ -83,7 +84,7 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 	linear.Moments(o.moments[:])
 	expectedChi2 := o.gram[0] + vec.Width - 1
 	for k := 1; k < vec.Width; k++ {
-		expectedChi2 -= o.moments[k*vec.Width+k]
+		expectedChi2 -= l.precision * o.moments[k*vec.Width+k]
 	}
 	grad[LogScatter] += expectedChi2 - n
 

@@ -17,9 +17,10 @@ const (
 
 // Spread holds the widths of the priors that are not learned.
 type Spread struct {
-	Scatter float64 // of the log of the factor on the errors
-	Stretch float64 // added to the class's own, to cover a range of redshifts
-	Dust    float64 // of the log of the flux ratio of g to r, beyond the class's own
+	Scatter   float64 // of the log of the factor on the errors
+	Stretch   float64 // added to the class's own, to cover a range of redshifts
+	Variation float64 // of each of the shape's variations, against the class's own
+	Dust      float64 // of the log of the flux ratio of g to r, beyond the class's own
 }
 
 // The origin and unit come from the data, so priors about them are kept wide.
