@@ -1,0 +1,164 @@
+// Package lcfile reads light curves from the files that astronomers hold: text
+// tables in the surveys' and brokers' forms or plain, and files of alerts.
+package lcfile
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Curve is one object's photometry.
+type Curve struct {
+	Object string
+	Survey alert.Survey
+	Points lightcurve.Curve // limits included
+	Path   string           // of the first file that held it
+	Form   string           // what that file was recognised as
+	// Notes says what was assumed or left out in reading the file.
+	Notes []string
+}
+
+// Settings supplies what a table does not say.
+type Settings struct {
+	ZeroPoint float64      `json:"zero_point" help:"AB zero point of fluxes in tables that state none: 31.4 for nJy, 23.9 for microjansky"`
+	Survey    alert.Survey `json:"survey" help:"survey of tables that do not show theirs, ztf or lsst; by default lsst if there is a u, z or y point"`
+}
+
+// Validate reports the first setting that cannot work.
+func (s Settings) Validate() error {
+	switch {
+	case s.ZeroPoint != 0 && !plausibleZeroPoint(s.ZeroPoint):
+		return fmt.Errorf("zero_point %g is no zero point in magnitudes; nJy have 31.4", s.ZeroPoint)
+	case s.Survey != "" && s.Survey != alert.ZTF && s.Survey != alert.LSST:
+		return fmt.Errorf("survey %q is unknown; use ztf or lsst", s.Survey)
+	}
+	return nil
+}
+
+// ReadAll reads files and folders with the default settings. It returns the
+// curves of the good files along with the errors of the bad.
+func ReadAll(paths ...string) ([]Curve, error) {
+	decoder, err := consumer.NewDecoder(consumer.DefaultDecoderSettings())
+	if err != nil {
+		return nil, err
+	}
+	var (
+		curves   []Curve
+		failures []error
+	)
+	for curve, err := range Read(context.Background(), List(paths).Files, Settings{}, decoder) {
+		if err != nil {
+			failures = append(failures, err)
+		} else {
+			curves = append(curves, curve)
+		}
+	}
+	return curves, errors.Join(failures...)
+}
+
+// Read yields the curves of tables in order, then those gathered from alerts:
+// one for each object, whichever files its alerts were in. An error names its
+// file, and reading goes on.
+func Read(ctx context.Context, files []File, s Settings, d *consumer.Decoder) iter.Seq2[Curve, error] {
+	return func(yield func(Curve, error) bool) {
+		var gathered []Curve
+		index := map[[2]string]int{}
+		for _, f := range files {
+			for item, err := range f.Items(ctx, s, d) {
+				if item.Alert == nil {
+					if !yield(item.Curve, err) {
+						return
+					}
+					continue
+				}
+				c := item.Curve
+				if c.Object == "" && !item.Alert.SolarSystem.Matched {
+					c.Object = cmp.Or(item.Alert.ID, stem(f.Path))
+				}
+				key := [2]string{string(c.Survey), c.Object}
+				if i, ok := index[key]; ok {
+					gathered[i].Points = lightcurve.Merge(gathered[i].Points, c.Points)
+				} else if c.Object != "" {
+					index[key], gathered = len(gathered), append(gathered, c)
+				}
+			}
+			if ctx.Err() != nil {
+				return
+			}
+		}
+		for _, c := range gathered {
+			if !yield(c, nil) {
+				return
+			}
+		}
+	}
+}
+
+// Item is a table's curve, or one alert with its curve.
+type Item struct {
+	Curve
+	Alert *alert.Alert
+}
+
+// Items yields what a file holds, as it stands.
+func (f File) Items(ctx context.Context, s Settings, d *consumer.Decoder) iter.Seq2[Item, error] {
+	return func(yield func(Item, error) bool) {
+		if f.err == nil && f.alerts {
+			f.readAlerts(ctx, d, yield)
+			return
+		}
+		curves, err := []Curve(nil), f.err
+		if err == nil {
+			curves, err = readTableFile(f.Path, s)
+		}
+		if err != nil {
+			yield(Item{}, err)
+		}
+		for _, c := range curves {
+			if !yield(Item{Curve: c}, nil) {
+				return
+			}
+		}
+	}
+}
+
+func (f File) readAlerts(ctx context.Context, d *consumer.Decoder, yield func(Item, error) bool) {
+	source, err := consumer.OpenFiles([]string{f.Path}, d)
+	if err != nil {
+		yield(Item{}, err)
+		return
+	}
+	defer source.Close()
+	for {
+		const batchSize = 64
+		batch, err := source.Poll(ctx, batchSize)
+		if err != nil {
+			if !errors.Is(err, io.EOF) && ctx.Err() == nil {
+				yield(Item{}, fmt.Errorf("%s: %w", f.Path, err))
+			}
+			return
+		}
+		for _, m := range batch {
+			alerts, err := d.Decode(ctx, m)
+			if errors.Is(err, consumer.ErrUnavailable) {
+				yield(Item{}, fmt.Errorf("%s: not read from here on: %w", m.Origin, err))
+				return
+			} else if err != nil && !yield(Item{}, err) {
+				return
+			}
+			for i, a := range alerts {
+				if !yield(Item{Curve{Object: a.Object, Survey: a.Survey, Points: a.Points, Path: m.Origin, Form: "alert"}, &alerts[i]}, nil) {
+					return
+				}
+			}
+		}
+	}
+}

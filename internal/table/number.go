@@ -1,0 +1,100 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Numbers reads the numbers of one table. "1,234" and "1.234" each have two
+// readings, so it first looks at which decimal mark the table's other numbers use.
+type Numbers struct {
+	point, comma bool // some cell can only be read with this decimal mark
+}
+
+var (
+	commaGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
+	pointGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
+	spaceGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?$`)
+	signs       = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", " ", "'", " ")
+)
+
+// Numbers surveys the columns that hold numbers.
+func (t *Table) Numbers(columns ...int) Numbers {
+	var n Numbers
+	for _, row := range t.Rows {
+		for _, column := range columns {
+			cell := row.Cell(column)
+			point, comma := strings.LastIndexByte(cell, '.'), strings.LastIndexByte(cell, ',')
+			if !n.point && point > comma {
+				n.point = !pointGroups.MatchString(signs.Replace(cell))
+			} else if !n.comma && comma > point {
+				n.comma = !commaGroups.MatchString(signs.Replace(cell))
+			}
+		}
+	}
+	return n
+}
+
+// Missing reports whether a cell is empty or one of the usual words for that.
+func Missing(cell string) bool {
+	switch strings.ToLower(cell) {
+	case "", "nan", "-nan", "null", "none", "na", "n/a", "#n/a", "<na>", `\n`, "-", "--", "...", "\u2014", "\u2013", "indef", "masked":
+		return true
+	}
+	return false
+}
+
+// Parse returns NaN for a cell that is [Missing].
+func (n Numbers) Parse(cell string) (float64, error) {
+	if !n.comma {
+		if x, err := parseFloat(cell); err == nil {
+			return x, nil
+		}
+	}
+	if Missing(cell) {
+		return math.NaN(), nil
+	}
+	text := strings.TrimSpace(signs.Replace(cell))
+	if spaceGroups.MatchString(text) {
+		text = strings.ReplaceAll(text, " ", "")
+	}
+	points, commas := strings.Count(text, "."), strings.Count(text, ",")
+	switch {
+	case points+commas > 1 && commaGroups.MatchString(text):
+		text = strings.ReplaceAll(text, ",", "")
+	case points+commas > 1 && pointGroups.MatchString(text):
+		text = strings.ReplaceAll(text, ".", "")
+	case commaGroups.MatchString(text) && (n.point || !n.comma), pointGroups.MatchString(text) && n.comma:
+		return 0, fmt.Errorf("%q may have a decimal mark or a thousands mark; write every number with a decimal point and no grouping", cell)
+	}
+	// Fortran writes its exponents with a D.
+	x, err := parseFloat(strings.Map(func(r rune) rune {
+		switch r {
+		case ',':
+			return '.'
+		case 'D', 'd':
+			return 'e'
+		}
+		return r
+	}, text))
+	if err != nil {
+		return 0, fmt.Errorf("%.40q is not a number; mend it, or leave the cell empty", cell)
+	}
+	return x, nil
+}
+
+// parseFloat refuses the hexadecimal and underscores of Go's syntax.
+func parseFloat(text string) (float64, error) {
+	if strings.ContainsAny(text, "xX_") {
+		return 0, strconv.ErrSyntax
+	}
+	x, err := strconv.ParseFloat(text, 64)
+	if errors.Is(err, strconv.ErrRange) {
+		err = nil
+	}
+	return x, err
+}

@@ -1,0 +1,55 @@
+package table
+
+import (
+	"encoding/csv"
+	"strings"
+	"unicode"
+)
+
+func newCSV(text string, delimiter rune, lazy bool) *csv.Reader {
+	in := csv.NewReader(strings.NewReader(text))
+	in.Comma, in.FieldsPerRecord, in.LazyQuotes = delimiter, -1, lazy
+	in.TrimLeadingSpace = delimiter != '\t'
+	if !strings.Contains(text, "\n#N/A") {
+		in.Comment = '#' // so that quotes in comments do no harm
+	}
+	return in
+}
+
+func splitLine(line string, delimiter rune) []string {
+	if delimiter == spaces {
+		return fields(line)
+	}
+	if !strings.ContainsRune(line, delimiter) {
+		return nil
+	}
+	cells, _ := newCSV(line, delimiter, true).Read() // a line that does not split is no header
+	return trimmed(cells)
+}
+
+func trimmed(cells []string) []string {
+	for i, cell := range cells {
+		cells[i] = strings.TrimSpace(cell)
+	}
+	return cells
+}
+
+// fields splits at spaces outside double quotes, as ECSV does.
+func fields(line string) []string {
+	if !strings.Contains(line, `"`) {
+		return strings.Fields(line)
+	}
+	var cells []string
+	for line = strings.TrimSpace(line); line != ""; line = strings.TrimLeftFunc(line, unicode.IsSpace) {
+		if cell, rest, closed := strings.Cut(line[1:], `"`); line[0] == '"' && closed && !strings.HasPrefix(rest, `"`) {
+			cells, line = append(cells, strings.TrimSpace(cell)), rest
+			continue
+		}
+		end := strings.IndexFunc(line, unicode.IsSpace)
+		if end < 0 {
+			end = len(line)
+		}
+		cells, line = append(cells, line[:end]), line[end:]
+	}
+	return cells
+}

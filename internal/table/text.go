@@ -1,0 +1,80 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/klauspost/compress/gzip"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxBytes bounds a table, after gzip. It is some two million rows.
+const MaxBytes = 128 << 20
+
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\x1a", "", "\u200b", "")
+
+// readText returns UTF-8 text with \n line ends.
+func readText(in io.Reader) (string, error) {
+	data, err := readBounded(in)
+	if err == nil && bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		if in, err = gzip.NewReader(bytes.NewReader(data)); err == nil {
+			data, err = readBounded(in)
+		}
+	}
+	if err != nil {
+		return "", err
+	}
+	for magic, what := range map[string]string{
+		"PK\x03\x04": "a spreadsheet or a zip archive", "\xd0\xcf\x11\xe0": "a spreadsheet", "SIMPLE  =": "a FITS file", "\x89HDF": "an HDF5 file",
+	} {
+		if bytes.HasPrefix(data, []byte(magic)) {
+			return "", fmt.Errorf("it is %s; save the table as CSV", what)
+		}
+	}
+	if e := encodingOf(data); e != nil {
+		if data, err = e.NewDecoder().Bytes(data); err != nil {
+			return "", fmt.Errorf("its text cannot be decoded (%w); save it as UTF-8", err)
+		}
+	}
+	if data = bytes.TrimRight(data, "\x00"); bytes.IndexByte(data, 0) >= 0 {
+		return "", errors.New("it is not text; save the table as CSV")
+	}
+	return lineEnds.Replace(string(data)), nil
+}
+
+func readBounded(in io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(in, MaxBytes+1))
+	if len(data) > MaxBytes {
+		return nil, fmt.Errorf("it is larger than %d MiB; split it by object", MaxBytes>>20)
+	}
+	return data, err
+}
+
+// encodingOf returns nil for UTF-8. Other 8-bit text is read as Windows-1252,
+// which can change the look of a name but never a number.
+func encodingOf(data []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	wide := len(data) >= 4 // ASCII in UTF-16 has a zero in every other byte
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe"), wide && data[0] != 0 && data[1] == 0 && data[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff"), wide && data[1] != 0 && data[0] == 0 && data[2] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(data):
+		return nil
+	case starts("\xef\xbb\xbf"):
+		return unicode.UTF8 // marks the stray bytes
+	}
+	return charmap.Windows1252
+}
