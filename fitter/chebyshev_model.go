@@ -25,7 +25,7 @@ type chebyshevModel struct {
 	lens        *lensPrior // nil for one image
 	start, unit float64    // the MJD of t = 0, and nJy per unit of flux
 	gate        float64
-	precision   float64
+	linear      vec.Linear // works in gram
 
 	envelope      vec.Envelope
 	gram, moments [vec.Terms * vec.Terms]float64
@@ -33,7 +33,8 @@ type chebyshevModel struct {
 
 func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevModel {
 	c := d.settings.Chebyshev
-	m := &chebyshevModel{lens: lens, start: d.Start, gate: c.Gate, precision: 1 / (c.TermSD * c.TermSD)}
+	m := &chebyshevModel{lens: lens, start: d.Start, gate: c.Gate}
+	m.linear = vec.NewLinear(m.gram[:], c.TermSD)
 	for _, b := range d.Bands {
 		m.unit = max(m.unit, b.Peak.Flux)
 	}
@@ -57,12 +58,12 @@ func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevMod
 }
 
 // design fills the envelope and Gram matrix of band j.
-func (m *chebyshevModel) design(j int, x []float64, lens Draw) vec.Linear {
+func (m *chebyshevModel) design(j int, x []float64, lens Draw) *vec.Linear {
 	x = x[perBand*j:]
 	m.envelope = vec.Envelope{LogN: x[0], B: x[1], InvSigma: math.Exp(-x[2]), InvEnd: m.bands[j].invEnd,
 		Mu: lens.Mu, Delay: lens.Delay, Gate: m.gate}
 	vec.Design(m.bands[j].blocks, &m.envelope, &m.gram)
-	return vec.Linear{K: vec.Terms, Precision: m.precision, M: m.gram[:]}
+	return &m.linear
 }
 
 // LogDensity implements [nuts.Target].

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/snblend/snblend/internal/cputime"
 	"github.com/snblend/snblend/internal/shareddata"
 	"github.com/snblend/snblend/lightcurve"
 )
@@ -138,11 +139,13 @@ func TestChebyshevGradient(t *testing.T) {
 }
 
 // BenchmarkPaperSeed times one seed of the paper's protocol, search included,
-// on one core.
+// and reports the effective draws of the delay that it yields.
 func BenchmarkPaperSeed(b *testing.B) {
-	seed := uint64(0)
+	seed, ess, start := uint64(0), 0.0, cputime.Used()
 	for b.Loop() {
 		seed++
-		mustFit(b, stanData(b, "ZTF18abobkii", Paper()), seed)
+		ess += mustFit(b, stanData(b, "ZTF18abobkii", Paper()), seed).Diagnostics.ESSDelay
 	}
+	b.ReportMetric((cputime.Used()-start).Seconds()/float64(b.N), "cpu-s/seed")
+	b.ReportMetric(ess/float64(b.N), "ess/seed")
 }

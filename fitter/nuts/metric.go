@@ -9,9 +9,9 @@ import (
 // metric is the lower Cholesky factor L of a covariance, packed by rows. The
 // sampler's momenta live in the space that L whitens.
 type metric struct {
-	dim    int
-	l      []float64
-	logDet float64 // ln |L|
+	dim        int
+	l, inverse []float64
+	logDet     float64 // ln |L|
 }
 
 // newMetric factors cov, and reports whether it was positive definite.
@@ -22,9 +22,13 @@ func newMetric(cov *mat.SymDense) (metric, bool) {
 	}
 	m := metric{dim: cov.SymmetricDim(), logDet: chol.LogDet() / 2}
 	u := chol.RawU()
+	var inverse mat.TriDense
+	if err := inverse.InverseTri(u); err != nil {
+		return metric{}, false
+	}
 	for i := range m.dim {
 		for j := 0; j <= i; j++ {
-			m.l = append(m.l, u.At(j, i))
+			m.l, m.inverse = append(m.l, u.At(j, i)), append(m.inverse, inverse.At(j, i))
 		}
 	}
 	return m, !math.IsNaN(m.logDet) && !math.IsInf(m.logDet, 0)
@@ -34,11 +38,7 @@ func newMetric(cov *mat.SymDense) (metric, bool) {
 func (m *metric) drift(x, p []float64, scale float64) {
 	l := m.l
 	for i := range x {
-		sum := 0.0
-		for j, v := range l[:i+1] {
-			sum += v * p[j]
-		}
-		x[i] += scale * sum
+		x[i] += scale * dot(l[:i+1], p)
 		l = l[i+1:]
 	}
 }
@@ -57,14 +57,10 @@ func (m *metric) kick(p, grad []float64, scale float64) {
 
 // distance2 is the squared Mahalanobis distance of x from centre.
 func (m *metric) distance2(x, centre, scratch []float64) float64 {
-	l, total := m.l, 0.0
+	l, total := m.inverse, 0.0
 	for i := range x {
-		sum := x[i] - centre[i]
-		for j, v := range l[:i] {
-			sum -= v * scratch[j]
-		}
-		sum /= l[i]
-		scratch[i] = sum
+		scratch[i] = x[i] - centre[i]
+		sum := dot(l[:i+1], scratch)
 		total += sum * sum
 		l = l[i+1:]
 	}
@@ -73,6 +69,7 @@ func (m *metric) distance2(x, centre, scratch []float64) float64 {
 
 func dot(a, b []float64) float64 {
 	sum := 0.0
+	b = b[:len(a)]
 	for i, v := range a {
 		sum += v * b[i]
 	}

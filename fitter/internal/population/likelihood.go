@@ -25,16 +25,16 @@ func (s Second) images() int {
 //
 //	N_b (S_b((t - t0) / s) + mu S_b((t - t0 - delay) / s)),  S = mean + sum c_k variation_k,  c ~ N(0, v^2 I)
 type Likelihood struct {
-	Shape     *Shape
-	obs       *Observations
-	index     []int // the shape's number for each observed band
-	prior     prior
-	precision float64 // of the variations
+	Shape  *Shape
+	obs    *Observations
+	index  []int // the shape's number for each observed band
+	prior  prior
+	linear vec.Linear // works in obs.gram
 }
 
 // NewLikelihood needs a shape that has every observed band.
 func NewLikelihood(s *Shape, obs *Observations, spread Spread) *Likelihood {
-	l := &Likelihood{Shape: s, obs: obs, precision: 1 / (spread.Variation * spread.Variation)}
+	l := &Likelihood{Shape: s, obs: obs, linear: vec.NewLinear(obs.gram[:], spread.Variation)}
 	for _, band := range obs.Bands {
 		l.index = append(l.index, slices.Index(s.bands, band))
 	}
@@ -43,7 +43,7 @@ func NewLikelihood(s *Shape, obs *Observations, spread Spread) *Likelihood {
 }
 
 // design fills the rows and their Gram matrix.
-func (l *Likelihood) design(x []float64, second Second) vec.Linear {
+func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 	o, images := l.obs, second.images()
 	invStretch, invScatter := math.Exp(-x[LogStretch]), math.Exp(-x[LogScatter])
 	for b, index := range l.index {
@@ -68,7 +68,7 @@ func (l *Likelihood) design(x []float64, second Second) vec.Linear {
 		o.scaledY[i] = y * invScatter
 	}
 	vec.Rows(&o.gram, o.rows, o.scaledY, o.taps, images)
-	return vec.Linear{K: vec.Width, Precision: l.precision, M: o.gram[:]}
+	return &l.linear
 }
 
 // LogDensity includes the prior on the coordinates. Unless grad is nil it sets
@@ -84,7 +84,7 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 	linear.Moments(o.moments[:])
 	expectedChi2 := o.gram[0] + vec.Width - 1
 	for k := 1; k < vec.Width; k++ {
-		expectedChi2 -= l.precision * o.moments[k*vec.Width+k]
+		expectedChi2 -= linear.Precision * o.moments[k*vec.Width+k]
 	}
 	grad[LogScatter] += expectedChi2 - n
 

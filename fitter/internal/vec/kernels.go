@@ -40,7 +40,10 @@ func Pull(rows []Row, w *Square, taps []Tap, images int) {
 }
 
 func sweep(m []float64, k int) float64 {
-	if useAVX2 && k == Width {
+	switch {
+	case k == Terms:
+		return sweepTerms((*[Terms * Terms]float64)(m))
+	case k == Width && useAVX2:
 		return sweepVector((*Square)(m))
 	}
 	return sweepGo(m, k)

@@ -103,7 +103,7 @@ func TestLinearEqualsTheGaussianMarginal(t *testing.T) {
 		randomise(q.RawMatrix().Data, rng)
 		var gram mat.Dense
 		gram.Mul(q.T(), q)
-		l := Linear{K: k, Precision: precision, M: gram.RawMatrix().Data}
+		l := NewLinear(gram.RawMatrix().Data, 1/math.Sqrt(precision))
 		got := l.Integrate()
 
 		var cov mat.SymDense

@@ -11,27 +11,31 @@ type Linear struct {
 	K         int
 	Precision float64
 	M         []float64 // Q'Q on the way in, then swept
+
+	logPrecision float64
+}
+
+// NewLinear works in the square matrix m, for coefficients of standard deviation sd.
+func NewLinear(m []float64, sd float64) Linear {
+	return Linear{K: int(math.Sqrt(float64(len(m)))), M: m, Precision: 1 / (sd * sd), logPrecision: -2 * math.Log(sd)}
 }
 
 // Integrate turns Q'Q into the log of the integral of exp(-chi2 / 2) over c's
 // prior. It is NaN if the rows were not finite.
-func (l Linear) Integrate() float64 {
+func (l *Linear) Integrate() float64 {
 	for i := 1; i < l.K; i++ {
 		l.M[i*l.K+i] += l.Precision
 	}
-	logDet := sweep(l.M, l.K)
+	logDet := sweep(l.M, l.K) - float64(l.K-1)*l.logPrecision
 	if l.M[0] < 0 { // rows so large that rounding has swamped the residual
 		return math.NaN()
-	}
-	if l.Precision != 1 {
-		logDet -= float64(l.K-1) * math.Log(l.Precision)
 	}
 	return -(l.M[0] + logDet) / 2
 }
 
 // Moments stores E[a a'] in w, after Integrate. The derivative of the log
 // integral by a row q is -q w.
-func (l Linear) Moments(w []float64) {
+func (l *Linear) Moments(w []float64) {
 	k := l.K
 	swept := l.M[:k]
 	w[0] = 1
@@ -46,7 +50,7 @@ func (l Linear) Moments(w []float64) {
 
 // Draw stores in a one draw of (1, c) given the data, after Integrate. It
 // overwrites the swept matrix with the covariance's Cholesky factor.
-func (l Linear) Draw(a []float64, rng *rand.Rand) {
+func (l *Linear) Draw(a []float64, rng *rand.Rand) {
 	k, m := l.K, l.M
 	a[0] = 1
 	for i := 1; i < k; i++ {
