@@ -26,6 +26,9 @@ type Curve struct {
 	Notes []string
 }
 
+// LeftOut starts the note that counts the rows which gave no point.
+const LeftOut = "rows left out: "
+
 // Settings supplies what a table does not say.
 type Settings struct {
 	ZeroPoint float64      `json:"zero_point" help:"AB zero point of fluxes in tables that state none: 31.4 for nJy, 23.9 for microjansky"`

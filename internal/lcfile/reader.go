@@ -158,7 +158,7 @@ func (r *reader) curves(name string) ([]Curve, error) {
 		skipped = append(skipped, fmt.Sprintf("a repeat of an exposure (%d)", repeats))
 	}
 	if skipped != nil {
-		r.notes = append(r.notes, "rows left out: "+strings.Join(skipped, ", "))
+		r.notes = append(r.notes, LeftOut+strings.Join(skipped, ", "))
 	}
 	return curves, nil
 }

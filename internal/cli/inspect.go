@@ -1,0 +1,131 @@
+package cli
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/lcfile"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+func init() { register(newInspectCommand) }
+
+func newInspectCommand(a *app) *cobra.Command {
+	var asJSON, withPoints bool
+	cmd := &cobra.Command{
+		Use:   "inspect FILE|DIR...",
+		Short: "Show what is read from alerts or light-curve files",
+		Long: "Inspect prints a line for each alert or light curve, before any triage. Fluxes are in nJy\n" +
+			"and times are MJD. What cannot be read is reported and skipped, and the exit status is then 1.",
+		Example: "  snblend inspect ztf_public_20240301.tar.gz\n  snblend inspect --points sn.csv\n  snblend inspect --json --schemas schemas/ alerts/",
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object a line")
+	cmd.Flags().BoolVar(&withPoints, "points", false, "list the points below each line")
+	in := a.bindFileInput(cmd)
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if err := in.open(paths); err != nil {
+			return err
+		}
+		out, bar := bufio.NewWriter(cmd.OutOrStdout()), a.progress("reading", 0)
+		defer bar.Close()
+		alerts, curves := 0, 0
+		for _, f := range in.files {
+			for item, err := range f.Items(cmd.Context(), in.tables, in.decoder) {
+				bar.Clear()
+				if err != nil {
+					in.fail(err)
+					continue
+				}
+				if in.noteOn(item.Curve); asJSON {
+					err = json.NewEncoder(out).Encode(inspectionOf(item))
+				} else {
+					inspectionOf(item).print(out, alerts+curves == 0, withPoints)
+				}
+				if err := errors.Join(err, out.Flush()); err != nil {
+					return err
+				}
+				if bar.Add(1); item.Alert != nil {
+					alerts++
+				} else {
+					curves++
+				}
+			}
+			if cmd.Context().Err() != nil {
+				return errors.New("interrupted")
+			}
+		}
+		bar.Close()
+		in.printNotes()
+		if !a.quiet {
+			fmt.Fprintf(a.stderr, "read %s and %s\n", counted(alerts, "alert"), counted(curves, "light curve"))
+		}
+		return in.outcome()
+	}
+	return cmd
+}
+
+// inspection is one line of output. Its fields hide the alert's of the same name.
+type inspection struct {
+	Survey alert.Survey `json:"survey"`
+	Object string       `json:"object"`
+	Origin string       `json:"origin"`
+	Form   string       `json:"form"`
+	*alert.Alert
+	Counts struct {
+		Detections int `json:"detections"`
+		Forced     int `json:"forced"`
+		Limits     int `json:"limits"`
+		Withdrawn  int `json:"withdrawn"`
+	} `json:"counts"`
+	Notes  []string         `json:"notes,omitempty"`
+	Points lightcurve.Curve `json:"points"`
+}
+
+func inspectionOf(item lcfile.Item) inspection {
+	i := inspection{
+		Survey: item.Survey, Object: item.Object, Origin: item.Path, Form: item.Form,
+		Alert: item.Alert, Notes: item.Notes, Points: item.Points.Measured(),
+	}
+	for _, p := range item.Points {
+		switch p.Kind {
+		case lightcurve.Detection:
+			i.Counts.Detections++
+		case lightcurve.Forced:
+			i.Counts.Forced++
+		case lightcurve.Limit:
+			i.Counts.Limits++
+		case lightcurve.Withdrawn:
+			i.Counts.Withdrawn++
+		}
+	}
+	return i
+}
+
+func (i inspection) print(out io.Writer, first, withPoints bool) {
+	const layout = "%-20s %-6s %9s %9s %6v  %-22s %s\n"
+	if first {
+		fmt.Fprintf(out, layout, "OBJECT", "SURVEY", "FIRST", "LAST", "LIMITS", "POINTS", "FROM")
+	}
+	start, end, bands := "-", "-", []string(nil)
+	if len(i.Points) > 0 {
+		start, end = fmt.Sprintf("%.3f", i.Points[0].MJD), fmt.Sprintf("%.3f", i.Points[len(i.Points)-1].MJD)
+	}
+	for _, band := range i.Points.Bands() {
+		bands = append(bands, fmt.Sprintf("%s:%d", band, len(i.Points.In(band))))
+	}
+	fmt.Fprintf(out, layout, cmp.Or(i.Object, "-"), i.Survey, start, end, i.Counts.Limits,
+		cmp.Or(strings.Join(bands, " "), "0"), i.Origin+" ("+i.Form+")")
+	if withPoints {
+		for _, p := range i.Points {
+			fmt.Fprintf(out, "    %.5f %s %14.2f +- %.2f nJy\n", p.MJD, p.Band, p.Flux, p.FluxErr)
+		}
+	}
+}
