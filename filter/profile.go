@@ -85,7 +85,7 @@ func (p Profile) Validate() error {
 	for _, part := range []struct {
 		name string
 		err  error
-	}{{"profile", unencodable}, {"coverage", p.Coverage.validate()}, {"fit", p.Fit.Validate()}, {"selection", p.Selection.validate()}} {
+	}{{"profile", unencodable}, {"triage", p.Triage.Validate()}, {"coverage", p.Coverage.validate()}, {"fit", p.Fit.Validate()}, {"selection", p.Selection.validate()}} {
 		if part.err != nil {
 			return fmt.Errorf("%s: %w", part.name, part.err)
 		}

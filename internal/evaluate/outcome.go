@@ -10,16 +10,6 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// Truth is what an object really is. Zero stands for unknown.
-type Truth struct {
-	Images  int     `json:"images"`
-	Type    string  `json:"type,omitempty"`
-	Delay   float64 `json:"delay,omitempty"` // days, first image to last
-	Mu      float64 `json:"mu,omitempty"`
-	PeakSNR float64 `json:"peak_snr,omitempty"`
-	PeakMJD float64 `json:"peak_mjd,omitempty"` // of the first image
-}
-
 // Case is one light curve to be examined.
 type Case struct {
 	Object  string

@@ -1,0 +1,181 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/cputime"
+	"github.com/snblend/snblend/internal/evaluate"
+	"github.com/snblend/snblend/internal/lcfile"
+)
+
+func init() { register(newEvaluateCommand) }
+
+type evaluation struct {
+	*app
+	profiles  *profiles
+	files     lcfile.Settings
+	decoder   consumer.DecoderSettings
+	injection evaluate.Injection
+
+	truthFiles                []string
+	half, plots               string
+	unlensed, nightly, asJSON bool
+}
+
+func newEvaluateCommand(a *app) *cobra.Command {
+	e := &evaluation{app: a, decoder: consumer.DefaultDecoderSettings(), injection: evaluate.DefaultInjection()}
+	cmd := &cobra.Command{
+		Use:   "evaluate FILE|DIR...",
+		Short: "Measure completeness and false positives on light curves of known truth",
+		Long: `Examines light curves as fit does, and holds the verdicts against the truth.
+
+A truth table has a column "object", and "images" or "type"; it may have "delay",
+"mu", "peak_snr" and "peak_mjd". For NAME.csv or a folder NAME, the default is
+NAME-truth.csv or NAME-types.csv beside it.`,
+		Example: `  snblend evaluate --plots figures simulated.csv
+  snblend evaluate --unlensed --inject.count 5 my-supernovae/`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) error { return e.run(cmd.Context(), paths, cmd.OutOrStdout()) },
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVar(&e.truthFiles, "truth", nil, "truth or type table; may be repeated")
+	flags.BoolVar(&e.unlensed, "unlensed", false, "take every object that no table lists as a single")
+	flags.StringVar(&e.half, "half", "", "use one half of the objects, tune or check; the built-in shapes never saw the latter")
+	flags.BoolVar(&e.nightly, "nightly", false, "also replay each curve night by night, as a stream would see it")
+	flags.StringVar(&e.plots, "plots", "", "folder to write figures to")
+	flags.BoolVar(&e.asJSON, "json", false, "print the report, with each object's outcome, as one JSON object")
+	e.profiles = a.bindProfile(cmd)
+	a.settings.Bind(flags, "", &e.files)
+	a.settings.Bind(flags, "", &e.decoder)
+	a.settings.Bind(flags, "inject", &e.injection)
+	return cmd
+}
+
+func (e *evaluation) run(ctx context.Context, paths []string, out io.Writer) error {
+	if half := evaluate.Half(e.half); half != "" && half != evaluate.Tune && half != evaluate.Check {
+		return fmt.Errorf("--half is %q; use tune or check", half)
+	}
+	if err := errors.Join(e.files.Validate(), e.injection.Validate()); err != nil {
+		return err
+	}
+	cases, err := e.cases(ctx, paths)
+	if err != nil {
+		return err
+	}
+	start := cputime.Used()
+	outcomes, err := e.examine(ctx, cases)
+	if err != nil {
+		return err
+	}
+	each := (cputime.Used() - start) / time.Duration(len(cases))
+	fmt.Fprintf(e.stderr, "%d light curves, %v of CPU each\n", len(cases), each.Round(100*time.Microsecond))
+
+	report := evaluate.Summarise(outcomes)
+	if e.asJSON {
+		hashes := map[string]string{}
+		for _, c := range cases {
+			hashes[c.Profile.Name] = c.Profile.Hash()
+		}
+		err = json.NewEncoder(out).Encode(struct {
+			Profiles map[string]string `json:"profiles"`
+			evaluate.Report
+			Objects []evaluate.Outcome `json:"objects"`
+		}{hashes, report, outcomes})
+	} else {
+		err = report.Print(out)
+	}
+	if err == nil && e.plots != "" {
+		err = evaluate.Plot(e.plots, outcomes)
+	}
+	return err
+}
+
+func (e *evaluation) truths(paths []string) (map[string]evaluate.Truth, error) {
+	tables := e.truthFiles
+	if len(tables) == 0 {
+		for _, path := range paths {
+			if beside := evaluate.TruthBeside(path); beside != "" {
+				tables = append(tables, beside)
+			}
+		}
+	}
+	all := map[string]evaluate.Truth{}
+	for _, path := range tables {
+		truths, err := evaluate.ReadTruth(path)
+		if err != nil {
+			return nil, err
+		}
+		maps.Copy(all, truths)
+	}
+	return all, nil
+}
+
+// cases fails on the first bad file or unknown object: a rate over what
+// happened to be readable would mislead.
+func (e *evaluation) cases(ctx context.Context, paths []string) ([]evaluate.Case, error) {
+	truths, err := e.truths(paths)
+	if err != nil {
+		return nil, err
+	}
+	decoder, err := consumer.NewDecoder(e.decoder)
+	if err != nil {
+		return nil, err
+	}
+	var cases []evaluate.Case
+	unseen := maps.Clone(truths)
+	for curve, err := range lcfile.Read(ctx, lcfile.List(paths).Files, e.files, decoder) {
+		if err != nil {
+			return nil, err
+		}
+		c := evaluate.Case{Object: curve.Object, Curve: curve.Points, Truth: evaluate.Truth{Images: 1}}
+		if truth, listed := truths[c.Object]; listed {
+			c.Truth = truth
+		} else if !e.unlensed {
+			return nil, fmt.Errorf("%s: no truth table lists %q; pass --truth, or --unlensed if such objects are singles", curve.Path, c.Object)
+		}
+		delete(unseen, c.Object)
+		if e.half != "" && evaluate.HalfOf(c.Object) != evaluate.Half(e.half) {
+			continue
+		}
+		if c.Profile, err = e.profiles.For(curve.Survey); err != nil {
+			return nil, err
+		}
+		cases = append(append(cases, c), e.injection.Doubles(c)...)
+	}
+	if len(unseen) > 0 {
+		e.log.Warn("objects in the truth table have no light curve, and are not counted",
+			"objects", len(unseen), "first", slices.Min(slices.Collect(maps.Keys(unseen))))
+	}
+	if len(cases) == 0 {
+		return nil, errors.New("there is no light curve to evaluate")
+	}
+	return cases, nil
+}
+
+func (e *evaluation) examine(ctx context.Context, cases []evaluate.Case) ([]evaluate.Outcome, error) {
+	bar := e.progress("light curves", int64(len(cases)))
+	defer bar.Close()
+	outcomes := make([]evaluate.Outcome, len(cases))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, c := range cases {
+		group.Go(func() (err error) {
+			defer bar.Add(1)
+			outcomes[i], err = c.Examine(ctx, e.nightly)
+			return err
+		})
+	}
+	return outcomes, group.Wait()
+}

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/settings"
+)
+
+// profiles gives each survey its profile, with the user's thresholds laid over it.
+type profiles struct {
+	Profile string `json:"profile" help:"paper, ztf or lsst; by default the survey's own. --filter.KEY overrides any of its settings"`
+	overlay func(filter.Profile) (filter.Profile, error)
+}
+
+// bindProfile offers --profile, and every setting of a profile under "filter".
+func (a *app) bindProfile(cmd *cobra.Command) *profiles {
+	p := &profiles{overlay: settings.Overlay[filter.Profile](&a.settings, cmd.Flags(), "filter")}
+	a.settings.Bind(cmd.Flags(), "", p)
+	return p
+}
+
+// For returns a valid profile.
+func (p *profiles) For(survey alert.Survey) (filter.Profile, error) {
+	base := filter.ProfileFor(survey)
+	if p.Profile != "" {
+		var err error
+		if base, err = filter.ProfileNamed(p.Profile); err != nil {
+			return base, err
+		}
+	}
+	profile, err := p.overlay(base)
+	if err != nil {
+		return profile, err
+	}
+	if err := profile.Validate(); err != nil {
+		return profile, fmt.Errorf("filter: %w", err)
+	}
+	return profile, nil
+}
