@@ -52,7 +52,7 @@ NAME-truth.csv or NAME-types.csv beside it.`,
 	flags := cmd.Flags()
 	flags.StringArrayVar(&e.truthFiles, "truth", nil, "truth or type table; may be repeated")
 	flags.BoolVar(&e.unlensed, "unlensed", false, "take every object that no table lists as a single")
-	flags.StringVar(&e.half, "half", "", "use one half of the objects, tune or check; the built-in shapes never saw the latter")
+	flags.StringVar(&e.half, "half", "", "use one half of the objects, tune or check, split by a hash of the name")
 	flags.BoolVar(&e.nightly, "nightly", false, "also replay each curve night by night, as a stream would see it")
 	flags.StringVar(&e.plots, "plots", "", "folder to write figures to")
 	flags.BoolVar(&e.asJSON, "json", false, "print the report, with each object's outcome, as one JSON object")
