@@ -1,0 +1,90 @@
+package state
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Add merges alerts into their objects, in one batch, and queues those that gain
+// points. What is stored depends on neither the order nor the repetition of
+// alerts. Invalid points and keys are left out. It returns the objects that have passed
+// [Options.MaxPoints] for the first time.
+func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, err error) {
+	var keys []string
+	var news []Object
+	at := map[Key]int{}
+	for _, a := range alerts {
+		o, ok := objectOf(a)
+		if !ok {
+			continue
+		}
+		if i, seen := at[o.Key]; seen {
+			s.merge(&news[i], &o)
+		} else {
+			at[o.Key] = len(news)
+			keys, news = append(keys, o.Key.String()), append(news, o)
+		}
+	}
+	wasTrimmed := make([]bool, len(keys))
+	edits, err := s.update(ctx, keys, func(i int, r *record) *edit {
+		if r == nil {
+			r = &record{Object: Object{Key: news[i].Key, Stage: Settled}}
+		}
+		wasTrimmed[i] = r.Trimmed
+		if !s.absorb(r, &news[i]) {
+			return nil
+		}
+		return &edit{record: r}
+	})
+	for i, e := range edits {
+		if e != nil && e.record.Trimmed && !wasTrimmed[i] {
+			trimmed = append(trimmed, e.record.Key)
+		}
+	}
+	return trimmed, err
+}
+
+func objectOf(a alert.Alert) (Object, bool) {
+	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Points: lightcurve.Merge(a.Points, nil)}
+	if !o.Valid() || len(o.Points) == 0 {
+		return o, false
+	}
+	if !lightcurve.PlausibleMJD(o.MJD) {
+		o.MJD = o.Points[len(o.Points)-1].MJD
+	}
+	if !(math.Abs(o.RA) <= 360 && math.Abs(o.Dec) <= 90) {
+		o.RA, o.Dec = 0, 0
+	}
+	return o, true
+}
+
+// merge adds other's points and position to o.
+func (s *Store) merge(o, other *Object) {
+	if cmp.Or(cmp.Compare(other.MJD, o.MJD), cmp.Compare(other.RA, o.RA), cmp.Compare(other.Dec, o.Dec)) > 0 {
+		o.MJD, o.RA, o.Dec = other.MJD, other.RA, other.Dec
+	}
+	o.Points = lightcurve.Merge(o.Points, other.Points)
+	excess := max(0, len(o.Points)-s.maxPoints)
+	o.Points, o.Trimmed = o.Points[excess:], o.Trimmed || other.Trimmed || excess > 0
+}
+
+// absorb merges into a record, queues it if its points change, and reports whether anything did.
+func (s *Store) absorb(r *record, other *Object) bool {
+	old := r.Object
+	s.merge(&r.Object, other)
+	if slices.Equal(old.Points, r.Points) {
+		return old.MJD != r.MJD || old.RA != r.RA || old.Dec != r.Dec || old.Trimmed != r.Trimmed
+	}
+	r.Failures, r.Lapses = 0, 0
+	if r.lease != 0 {
+		r.stale = true
+	} else if r.Stage != Changed && r.Stage != Due {
+		s.queue(r, Changed)
+	}
+	return true
+}

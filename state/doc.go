@@ -1,0 +1,22 @@
+// Package state keeps what the pipeline knows between alerts: each object's
+// photometry, the queues of objects to fit, the last outcomes, and the outbox of
+// events to deliver. It runs on an embedded bbolt file or on Redis.
+//
+// The rules live in [Store] and are the same on both. A backend only reads
+// records and replaces them on condition that they have not changed, together
+// with their places in the queues and their outgoing events, so any number of
+// processes can share one Redis and be killed at any moment.
+package state
+
+import "errors"
+
+// Format is the version of stored and exported state that this release writes.
+const Format = 1
+
+var (
+	// ErrUnreadable marks state that is damaged or in a newer format. Unlike an
+	// outage, it does not go away with waiting.
+	ErrUnreadable = errors.New("cannot read the state")
+	// ErrNotFound marks an object that is not stored.
+	ErrNotFound = errors.New("not in the state")
+)

@@ -1,0 +1,87 @@
+package state
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Points are stored without loss, because merging compares their values and a
+// fit must not depend on whether its points have been through the store. Times
+// and ids are stored as differences from the point before.
+
+// bandCodes gives each band its stored number.
+var bandCodes = []lightcurve.Band{lightcurve.U, lightcurve.G, lightcurve.R, lightcurve.I, lightcurve.Z, lightcurve.Y}
+
+// A point starts with these flags, above its band (3 bits) and kind (3 bits).
+const (
+	zeroFlux   = 1 << (6 + iota) // as in a limit
+	singleFlux                   // flux and error fit 32 bits, as Rubin's do
+	proprietary
+	withdrawals // their count follows the flags
+)
+
+func (w *writer) points(curve lightcurve.Curve) {
+	w.int(int64(len(curve)))
+	var last lightcurve.Point
+	for _, p := range curve {
+		flags := int64(slices.Index(bandCodes, p.Band)) | int64(p.Kind)<<3
+		fluxes := []float64{p.Flux, p.FluxErr}
+		if math.Float64bits(p.Flux) == 0 {
+			flags, fluxes = flags|zeroFlux, fluxes[1:]
+		}
+		if float64(float32(p.Flux)) == p.Flux && float64(float32(p.FluxErr)) == p.FluxErr {
+			flags |= singleFlux
+		}
+		if p.Proprietary {
+			flags |= proprietary
+		}
+		if p.Withdrawals > 0 {
+			w.int(flags | withdrawals)
+			w.int(int64(p.Withdrawals))
+		} else {
+			w.int(flags)
+		}
+		w.int(int64(math.Float64bits(p.MJD) - math.Float64bits(last.MJD)))
+		w.int(p.Exposure - last.Exposure)
+		w.int(p.Revision - last.Revision)
+		for _, f := range fluxes {
+			if flags&singleFlux != 0 {
+				*w = binary.LittleEndian.AppendUint32(*w, math.Float32bits(float32(f)))
+			} else {
+				w.float(f)
+			}
+		}
+		last = p
+	}
+}
+
+func (r *reader) points() lightcurve.Curve {
+	curve := make(lightcurve.Curve, r.count())
+	var last lightcurve.Point
+	for i := range curve {
+		flags := r.int()
+		p := lightcurve.Point{Band: pick(r, bandCodes, flags&7), Kind: lightcurve.Kind(flags >> 3 & 7), Proprietary: flags&proprietary != 0}
+		if flags&withdrawals != 0 {
+			p.Withdrawals = uint8(r.int())
+		}
+		p.MJD = math.Float64frombits(math.Float64bits(last.MJD) + uint64(r.int()))
+		p.Exposure = last.Exposure + r.int()
+		p.Revision = last.Revision + r.int()
+		if flags&zeroFlux == 0 {
+			p.Flux = r.flux(flags)
+		}
+		p.FluxErr = r.flux(flags)
+		curve[i], last = p, p
+	}
+	return curve
+}
+
+func (r *reader) flux(flags int64) float64 {
+	if flags&singleFlux != 0 {
+		return float64(math.Float32frombits(binary.LittleEndian.Uint32(r.bytes(4))))
+	}
+	return r.float()
+}

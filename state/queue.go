@@ -1,0 +1,144 @@
+package state
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"time"
+)
+
+// Job is an object that one worker has leased, as it was at that moment.
+type Job struct {
+	Object
+	lease uint64
+}
+
+// queue puts a record at the back of a stage's queue, and ends any lease on it.
+func (s *Store) queue(r *record, stage Stage) {
+	r.Stage, r.rank, r.lease, r.stale = stage, s.now().UnixMilli(), 0, false
+	if stage == Settled {
+		r.rank = 0
+	}
+}
+
+// Claim leases up to limit objects from the front of the queue Changed or Due.
+// When a lease runs out, the object can be claimed again, and from then on the
+// first worker can no longer renew or finish it.
+func (s *Store) Claim(ctx context.Context, stage Stage, limit int, lease time.Duration) ([]Job, error) {
+	for {
+		now := s.now()
+		edits, seen, err := s.updateLowest(ctx, index(stage), math.Inf(-1), float64(now.UnixMilli()), limit, func(r *record) *edit {
+			if r.lease != 0 {
+				r.Lapses++
+			}
+			r.rank, r.lease, r.stale = now.Add(lease).UnixMilli(), rand.Uint64()|1, false
+			return &edit{record: r}
+		})
+		if err != nil {
+			return nil, err
+		}
+		// Where rivals took the whole front of the queue, there may be more behind it.
+		if len(edits) > 0 || seen < limit {
+			jobs := make([]Job, len(edits))
+			for i, e := range edits {
+				jobs[i] = Job{e.record.Object, e.record.lease}
+			}
+			return jobs, nil
+		}
+	}
+}
+
+// Renew extends a lease, and reports false if the job is no longer this worker's.
+func (s *Store) Renew(ctx context.Context, job Job, lease time.Duration) (bool, error) {
+	edits, err := s.update(ctx, []string{job.Key.String()}, func(_ int, r *record) *edit {
+		if r == nil || r.lease != job.lease {
+			return nil
+		}
+		r.rank = s.now().Add(lease).UnixMilli()
+		return &edit{record: r}
+	})
+	return err == nil && edits[0] != nil, err
+}
+
+func (s *Store) lapseLeases(ctx context.Context) error {
+	for _, stage := range []Stage{Changed, Due} {
+		now := s.now().UnixMilli()
+		_, err := s.sweep(ctx, index(stage), float64(now+1), math.Inf(1), func(r *record) *edit {
+			r.rank = now
+			return &edit{record: r}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Release makes due the objects that are held for nights before the one given, and counts them.
+func (s *Store) Release(ctx context.Context, night int) (int, error) {
+	return s.sweep(ctx, index(Held), math.Inf(-1), float64(night)-1, func(r *record) *edit {
+		s.queue(r, Due)
+		return &edit{record: r}
+	})
+}
+
+// Requeue has objects examined afresh, even on unchanged points, and counts those
+// that it found. A fit that is under way can no longer finish.
+func (s *Store) Requeue(ctx context.Context, keys ...Key) (int, error) {
+	seen := map[Key]bool{}
+	var names []string
+	for _, key := range keys {
+		if !seen[key] {
+			seen[key], names = true, append(names, key.String())
+		}
+	}
+	return s.requeue(ctx, names)
+}
+
+// RequeueAll requeues every object, or only those whose fit has failed.
+func (s *Store) RequeueAll(ctx context.Context, onlyFailed bool) (total int, err error) {
+	over := []index{expirable, announced}
+	if onlyFailed {
+		over = []index{index(Failed)}
+	}
+	err = s.walk(ctx, func(keys []string) error {
+		n, err := s.requeue(ctx, keys)
+		total += n
+		return err
+	}, over...)
+	return total, err
+}
+
+func (s *Store) requeue(ctx context.Context, keys []string) (int, error) {
+	edits, err := s.update(ctx, keys, func(_ int, r *record) *edit {
+		if r == nil {
+			return nil
+		}
+		r.Outcome.Input, r.Outcome.Night, r.Failures, r.Lapses = "", 0, 0, 0
+		s.queue(r, Changed)
+		return &edit{record: r}
+	})
+	return made(edits), err
+}
+
+func made(edits []*edit) int {
+	n := 0
+	for _, e := range edits {
+		if e != nil {
+			n++
+		}
+	}
+	return n
+}
+
+// Busy reports whether any object is in the queue Changed or Due, leased or not.
+func (s *Store) Busy(ctx context.Context) (bool, error) {
+	// Objects move both ways between the two, so one that moves while they are
+	// read in turn is caught by reading the first again.
+	for _, stage := range []Stage{Changed, Due, Changed} {
+		if found, err := s.backend.lowest(ctx, index(stage), math.Inf(-1), math.Inf(1), 1); err != nil || len(found) > 0 {
+			return err == nil, err
+		}
+	}
+	return false, nil
+}

@@ -1,0 +1,114 @@
+package state
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"strconv"
+	"strings"
+
+	"github.com/redis/go-redis/v9"
+)
+
+// shards is the number of groups of objects. A group has its own indexes and
+// outboxes under one hash tag, so that a script on a cluster can change them with
+// its records. The number is part of the format.
+const shards = 16
+
+// redisBackend lays its keys out as PREFIX:{SHARD}:KIND:NAME and PREFIX:KIND:NAME.
+type redisBackend struct {
+	client redis.UniversalClient
+	name   string // without credentials
+	prefix string
+}
+
+func shardOf(key string) int { return int(crc32.ChecksumIEEE([]byte(key)) % shards) }
+
+func (b *redisBackend) in(shard int, name string) string {
+	return b.prefix + ":{" + strconv.Itoa(shard) + "}:" + name
+}
+
+func (b *redisBackend) recordKey(key string) string { return b.in(shardOf(key), "o:"+key) }
+func (b *redisBackend) eventKey(key string) string  { return b.in(shardOf(key), "e:"+key) }
+
+func (b *redisBackend) named(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case strings.Contains(err.Error(), "OOM command not allowed"):
+		return fmt.Errorf("%s is full; raise its maxmemory, or make room with 'snblend state expire'", b.name)
+	}
+	return fmt.Errorf("%s: %w", b.name, err)
+}
+
+// pipeline sends commands in one round trip. A missing key is no error.
+func (b *redisBackend) pipeline(ctx context.Context, queue func(redis.Pipeliner)) error {
+	pipe := b.client.Pipeline()
+	queue(pipe)
+	commands, err := pipe.Exec(ctx)
+	if errors.Is(err, redis.Nil) {
+		err = nil
+	}
+	for _, c := range commands {
+		if err == nil && !errors.Is(c.Err(), redis.Nil) {
+			err = c.Err()
+		}
+	}
+	return b.named(err)
+}
+
+func (b *redisBackend) get(ctx context.Context, keys ...string) ([][]byte, error) {
+	replies := make([]*redis.StringCmd, len(keys))
+	err := b.pipeline(ctx, func(pipe redis.Pipeliner) {
+		for i, key := range keys {
+			replies[i] = pipe.Get(ctx, key)
+		}
+	})
+	values := make([][]byte, len(keys))
+	for i, reply := range replies {
+		if value, missing := reply.Bytes(); missing == nil {
+			values[i] = value
+		}
+	}
+	return values, err
+}
+
+func (b *redisBackend) records(ctx context.Context, keys []string) ([][]byte, error) {
+	names := make([]string, len(keys))
+	for i, key := range keys {
+		names[i] = b.recordKey(key)
+	}
+	return b.get(ctx, names...)
+}
+
+func (b *redisBackend) event(ctx context.Context, key string) ([]byte, error) {
+	values, err := b.get(ctx, b.eventKey(key))
+	return values[0], err
+}
+
+func (b *redisBackend) note(ctx context.Context, name string) ([]byte, error) {
+	values, err := b.get(ctx, b.prefix+":note:"+name)
+	return values[0], err
+}
+
+func (b *redisBackend) setNote(ctx context.Context, name string, value []byte) error {
+	if len(value) == 0 {
+		return b.named(b.client.Del(ctx, b.prefix+":note:"+name).Err())
+	}
+	return b.named(b.client.Set(ctx, b.prefix+":note:"+name, value, 0).Err())
+}
+
+// warnings is silent where the server keeps its settings to itself.
+func (b *redisBackend) warnings(ctx context.Context) []string {
+	var found []string
+	if strings.Contains(b.client.Info(ctx, "memory").Val(), "maxmemory_policy:allkeys") {
+		found = append(found, b.name+" deletes keys when it is full, which loses photometry; set maxmemory-policy noeviction")
+	}
+	if strings.Contains(b.client.Info(ctx, "persistence").Val(), "aof_enabled:0") {
+		found = append(found, b.name+" loses recent photometry when it restarts; set appendonly yes")
+	}
+	return found
+}
+
+func (b *redisBackend) close() error { return b.named(b.client.Close()) }

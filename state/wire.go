@@ -1,0 +1,76 @@
+package state
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+// writer appends the fields of a record.
+type writer []byte
+
+func (w *writer) int(v int64)     { *w = binary.AppendVarint(*w, v) }
+func (w *writer) fixed(v uint64)  { *w = binary.LittleEndian.AppendUint64(*w, v) }
+func (w *writer) float(v float64) { w.fixed(math.Float64bits(v)) }
+
+func (w *writer) bool(v bool) {
+	if v {
+		w.int(1)
+	} else {
+		w.int(0)
+	}
+}
+
+func (w *writer) text(s string) {
+	w.int(int64(len(s)))
+	*w = append(*w, s...)
+}
+
+// reader takes fields off a record. Past a fault it sets bad and yields zeros.
+type reader struct {
+	data []byte
+	bad  bool
+}
+
+func (r *reader) fail() { r.data, r.bad = nil, true }
+
+func (r *reader) int() int64 {
+	v, n := binary.Varint(r.data)
+	if n <= 0 {
+		r.fail()
+		return 0
+	}
+	r.data = r.data[n:]
+	return v
+}
+
+func (r *reader) bytes(n int) []byte {
+	if n > len(r.data) {
+		r.fail()
+		return make([]byte, n)
+	}
+	b := r.data[:n]
+	r.data = r.data[n:]
+	return b
+}
+
+// count reads a length, which cannot exceed the bytes that are left.
+func (r *reader) count() int {
+	n := r.int()
+	if n < 0 || n > int64(len(r.data)) {
+		r.fail()
+		return 0
+	}
+	return int(n)
+}
+
+func (r *reader) float() float64 { return math.Float64frombits(binary.LittleEndian.Uint64(r.bytes(8))) }
+func (r *reader) bool() bool     { return r.int() != 0 }
+func (r *reader) text() string   { return string(r.bytes(r.count())) }
+
+func pick[T any](r *reader, codes []T, code int64) T {
+	if code < 0 || code >= int64(len(codes)) {
+		r.fail()
+		return codes[0]
+	}
+	return codes[code]
+}
