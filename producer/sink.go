@@ -1,0 +1,29 @@
+// Package producer delivers events about candidates, to Kafka or to a file, and
+// reads them back from Kafka. It also keeps the messages that could not be decoded.
+//
+// A sink tries once. Its caller keeps an event until Send has succeeded and
+// otherwise sends it again, so delivery is at least once.
+package producer
+
+import (
+	"context"
+
+	"github.com/snblend/snblend/schemas"
+)
+
+// Sink takes events. Its methods are for one goroutine at a time.
+type Sink interface {
+	// Send returns nil once every event is safely with the receiver. After an
+	// error, any of them may have arrived.
+	Send(ctx context.Context, events []schemas.Candidate) error
+	Close() error
+}
+
+// identity is what a repeat of an event shares with it. The id alone would not
+// do: an object that comes back to earlier points or settings repeats an id.
+type identity struct {
+	id       string
+	sequence int
+}
+
+func identityOf(c schemas.Candidate) identity { return identity{c.ID, c.Sequence} }

@@ -1,0 +1,75 @@
+package schemas
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/filter"
+)
+
+// CandidateFormat is the version of the events that this release writes.
+const CandidateFormat = 1
+
+// EventKind says how an event relates to those before it.
+type EventKind string
+
+// The kinds of event.
+const (
+	EventNew       EventKind = "new"       // the object has become a candidate, perhaps not for the first time
+	EventUpdated   EventKind = "updated"   // it is still one, on new points or settings
+	EventRetracted EventKind = "retracted" // it no longer is
+)
+
+// Candidate is one event about one object. Its JSON and Avro forms have the same
+// fields, which [CandidateSchema] describes one by one.
+type Candidate struct {
+	Format   int          `json:"format"`
+	ID       string       `json:"id"`
+	Event    EventKind    `json:"event"`
+	Sequence int          `json:"sequence"`
+	Survey   alert.Survey `json:"survey"`
+	RA       float64      `json:"ra"`
+	Dec      float64      `json:"dec"`
+	MJD      float64      `json:"mjd"`
+	Withheld int          `json:"withheld"`
+	filter.Result
+}
+
+// ErrNewerCandidate marks an event in a format that this release does not know.
+var ErrNewerCandidate = errors.New("upgrade snblend")
+
+// DecodeCandidate reads one event, from JSON or from an Avro container.
+func DecodeCandidate(data []byte) (Candidate, error) {
+	if !bytes.HasPrefix(data, []byte("Obj\x01")) {
+		return decodeCandidateJSON(data)
+	}
+	all, err := ReadCandidates(bytes.NewReader(data))
+	if err != nil {
+		return Candidate{}, err
+	}
+	if len(all) != 1 {
+		return Candidate{}, fmt.Errorf("the container holds %d events, not one", len(all))
+	}
+	return all[0], nil
+}
+
+func decodeCandidateJSON(data []byte) (Candidate, error) {
+	// The format is read alone first, since a newer one may not fit the struct.
+	var version struct {
+		Format int `json:"format"`
+	}
+	if err := json.Unmarshal(data, &version); err != nil || version.Format < 1 {
+		return Candidate{}, errors.New("not an snblend event")
+	}
+	if version.Format > CandidateFormat {
+		return Candidate{}, fmt.Errorf("the event has format %d, and this release reads up to %d; %w", version.Format, CandidateFormat, ErrNewerCandidate)
+	}
+	var c Candidate
+	if err := json.Unmarshal(data, &c); err != nil {
+		return Candidate{}, fmt.Errorf("damaged event: %w", err)
+	}
+	return c, nil
+}
