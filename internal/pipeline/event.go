@@ -1,0 +1,93 @@
+package pipeline
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/state"
+)
+
+// input identifies all that an object's verdict depends on.
+type input struct {
+	digest  string
+	covered bool // there are points enough for a fit
+}
+
+// inputOf digests only the points that would be fitted, so that one outside the
+// window causes no fit, and the last event's id does not depend on when it came.
+func (p *Pipeline) inputOf(o *state.Object) input {
+	examiner := p.Rules(o.Survey).Examiner
+	points := examiner.Fitted(o.Points)
+	covered := len(points) > 0
+	if !covered {
+		points = o.Points
+	}
+	data := fmt.Appendf(nil, "%s %t %t", examiner.Hash(), p.settings.Marginal, covered)
+	for _, q := range points {
+		for _, x := range []float64{q.MJD, q.Flux, q.FluxErr} {
+			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
+		}
+		data = append(append(data, q.Band...), byte(q.Kind))
+	}
+	return input{digest(data), covered}
+}
+
+func digest(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:16])
+}
+
+// eventOf returns what must be announced of a result, which may be nothing.
+func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result) (*state.Event, schemas.EventKind, error) {
+	last := o.LastNotice()
+	stands := result.Verdict == filter.Candidate || p.settings.Marginal && result.Verdict == filter.Marginal
+	c := schemas.Candidate{
+		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, stands, o.Key)),
+		Sequence: last.Sequence + 1, Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Result: result,
+	}
+	if !stands && !last.Stands || c.ID == last.ID {
+		return nil, "", nil
+	}
+	c.Event = KindOf(last.Stands, stands)
+	if !p.settings.Proprietary {
+		withhold(&c, o.Points)
+	}
+	body, err := json.Marshal(c)
+	notice := state.Notice{ID: c.ID, Sequence: c.Sequence, Stands: stands, MJD: c.MJD}
+	return &state.Event{Notice: notice, Body: body, Sinks: slices.Sorted(maps.Keys(p.Sinks))}, c.Event, err
+}
+
+// KindOf names the event that follows from whether an object stood, and whether it stands now.
+func KindOf(stood, stands bool) schemas.EventKind {
+	switch {
+	case !stands:
+		return schemas.EventRetracted
+	case stood:
+		return schemas.EventUpdated
+	}
+	return schemas.EventNew
+}
+
+// withhold drops the photometry near a proprietary row in its band, since a
+// fitted point may be the mean of a night.
+func withhold(c *schemas.Candidate, stored lightcurve.Curve) {
+	const reach = 0.75 // days
+	private := stored.Where(func(p lightcurve.Point) bool { return p.Proprietary })
+	if c.Fit == nil || len(private) == 0 {
+		return
+	}
+	fit := *c.Fit
+	fit.Photometry = fit.Photometry.Where(func(p lightcurve.Point) bool {
+		return !slices.ContainsFunc(private, func(q lightcurve.Point) bool { return q.Band == p.Band && math.Abs(q.MJD-p.MJD) < reach })
+	})
+	c.Fit, c.Withheld = &fit, len(c.Photometry)-len(fit.Photometry)
+}

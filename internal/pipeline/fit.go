@@ -1,0 +1,134 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/state"
+)
+
+// maxLapses bounds the workers that one object can take down, say by using all
+// memory. It is far above fit_attempts, since most workers die of other causes.
+const maxLapses = 10
+
+// maxReasonBytes bounds the text kept of one verdict or failure, most objects being no candidates.
+const maxReasonBytes = 240
+
+// finding is a report with what the funnel counts of it.
+type finding struct {
+	state.Report
+	verdict filter.Verdict // empty if there was nothing new to fit
+	kind    schemas.EventKind
+}
+
+// fit works on one object that is due, and reports whether there was any.
+func (p *Pipeline) fit(ctx context.Context) (bool, error) {
+	jobs, err := p.claim(ctx, state.Due, 1)
+	if err != nil || len(jobs) == 0 {
+		return false, err
+	}
+	job := jobs[0]
+	found, err := p.attempt(ctx, job)
+	switch {
+	case err != nil && ctx.Err() != nil:
+		// Handing the job back spares the next process the wait for the lease.
+		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+		defer cancel()
+		_, _ = p.Store.Finish(last, state.Report{Job: job, Next: state.Due})
+		return true, ctx.Err()
+	case errors.Is(err, errLeaseLost):
+		return true, nil
+	case err != nil:
+		found = finding{Report: p.failure(job, err)}
+	}
+	n, err := p.finish(ctx, found.Report)
+	if n > 0 {
+		p.count(found)
+	}
+	p.changed.ring()
+	p.posted.ring()
+	return true, err
+}
+
+var errLeaseLost = errors.New("another worker has the object")
+
+// attempt examines a job within its time, and renews its lease meanwhile.
+func (p *Pipeline) attempt(ctx context.Context, job state.Job) (finding, error) {
+	if job.Lapses >= maxLapses {
+		return finding{}, fmt.Errorf("%d workers in a row died while they had this object", job.Lapses)
+	}
+	ctx, cancel := context.WithTimeoutCause(ctx, p.settings.FitTimeout, fmt.Errorf("the fit took longer than fit_timeout, %s", p.settings.FitTimeout))
+	defer cancel()
+	ctx, abandon := context.WithCancelCause(ctx)
+	defer abandon(nil)
+	go func() {
+		for sleep(ctx, p.settings.Lease/3, nil) {
+			// During an outage the fit goes on; finishing tells whether it still counts.
+			if held, err := p.Store.Renew(ctx, job, p.settings.Lease); err == nil && !held {
+				abandon(errLeaseLost)
+			}
+		}
+	}()
+	found, err := guard(ctx, func() (finding, error) { return p.examine(ctx, job) })
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	return found, err
+}
+
+func (p *Pipeline) examine(ctx context.Context, job state.Job) (finding, error) {
+	found := finding{Report: state.Report{Job: job, Next: state.Settled}}
+	in := p.inputOf(&job.Object)
+	if in.digest == job.Outcome.Input {
+		return found, nil
+	}
+	result, err := p.Rules(job.Survey).Examiner.Examine(ctx, job.Key.Object, job.Points)
+	if err != nil {
+		return found, err
+	}
+	found.verdict = result.Verdict
+	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.digest, Night: night(job.MJD)}
+	room := maxReasonBytes
+	for _, reason := range result.Reasons {
+		if room -= len(reason); room >= 0 || len(found.Outcome.Reasons) == 0 {
+			found.Outcome.Reasons = append(found.Outcome.Reasons, clip(reason))
+		}
+	}
+	found.Event, found.kind, err = p.eventOf(&job.Object, in, result)
+	return found, err
+}
+
+func clip(text string) string { return strings.ToValidUTF8(text[:min(len(text), maxReasonBytes)], "") }
+
+// failure sends a job to the back of the queue, or sets it aside if it has had its attempts.
+func (p *Pipeline) failure(job state.Job, cause error) state.Report {
+	report := state.Report{Job: job, Next: state.Due, Failure: clip(cause.Error())}
+	log, message := p.Log.With("object", job.Key.String(), "cause", cause), "a fit failed and will be tried again"
+	if job.Failures+1 >= p.settings.FitAttempts || job.Lapses >= maxLapses {
+		report.Next, message = state.Failed, "a fit failed; the object waits for new points or 'snblend state requeue'"
+	}
+	if caught := new(panicError); errors.As(cause, &caught) && job.Failures == 0 {
+		log = log.With("stack", string(caught.stack))
+	}
+	log.Error(message)
+	return report
+}
+
+func (p *Pipeline) count(found finding) {
+	p.tally.add(func(f *Funnel) {
+		if found.Failure != "" {
+			f.FailedFits++
+		}
+		if found.verdict != "" {
+			f.Fits[found.verdict]++
+		}
+		if found.Event != nil {
+			f.Events[found.kind]++
+		}
+	})
+}

@@ -1,0 +1,46 @@
+package pipeline
+
+import (
+	"maps"
+	"sync"
+
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/schemas"
+)
+
+// Funnel counts what one process has done.
+type Funnel struct {
+	Messages    int // read and dealt with
+	Undecodable int
+	Alerts      int
+	Dropped     map[filter.Drop]int
+	Stored      int // alerts that passed triage
+	Fits        map[filter.Verdict]int
+	FailedFits  int
+	Events      map[schemas.EventKind]int
+	Expired     int
+}
+
+// tally guards a funnel.
+type tally struct {
+	mu     sync.Mutex
+	funnel Funnel
+}
+
+func (t *tally) add(count func(*Funnel)) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.funnel.Dropped == nil {
+		t.funnel = Funnel{Dropped: map[filter.Drop]int{}, Fits: map[filter.Verdict]int{}, Events: map[schemas.EventKind]int{}}
+	}
+	count(&t.funnel)
+}
+
+// Funnel returns the counts so far.
+func (p *Pipeline) Funnel() (now Funnel) {
+	p.tally.add(func(f *Funnel) {
+		now = *f
+		now.Dropped, now.Fits, now.Events = maps.Clone(f.Dropped), maps.Clone(f.Fits), maps.Clone(f.Events)
+	})
+	return now
+}

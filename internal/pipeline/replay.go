@@ -1,0 +1,140 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/state"
+)
+
+// ReplayOptions adjusts one replay.
+type ReplayOptions struct {
+	// Name identifies a source that gives the same messages in the same order
+	// each time. With it, a replay that was cut short resumes at its last night.
+	Name string
+	// FinalOnly fits once, at the end, instead of after each night.
+	FinalOnly bool
+}
+
+// checkpoint is the start of a night, with all before it fitted and delivered.
+type checkpoint struct {
+	Messages  int       `json:"messages"`
+	Night     int       `json:"night"`
+	Exposures []float64 `json:"exposures"` // of the clock
+}
+
+// Replay reads a source to its end. It fits at the end of each survey night and
+// at no other time, so its events depend on the input alone: not on the speed of
+// the machine, nor on whether it was killed and resumed.
+func (p *Pipeline) Replay(ctx context.Context, source consumer.Source, options ReplayOptions) error {
+	defer p.unlock(ctx)
+	r := replay{intake: intake{Pipeline: p, source: source}, options: options}
+	if err := r.resume(ctx); err != nil {
+		return err
+	}
+	for skip := r.at.Messages; ; {
+		batch, err := r.poll(ctx)
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err = errors.Join(err, ctx.Err()); err != nil {
+			return err
+		}
+		done := min(skip, len(batch))
+		if skip -= done; done < len(batch) {
+			if err := r.take(ctx, batch[done:]); err != nil {
+				return err
+			}
+		}
+	}
+	if err := r.endNight(ctx); err != nil {
+		return err
+	}
+	return r.save(ctx, nil)
+}
+
+type replay struct {
+	intake
+	options ReplayOptions
+	at      checkpoint
+}
+
+func (r *replay) note() string { return "replay:" + digest([]byte(r.options.Name)) }
+
+func (r *replay) resume(ctx context.Context) error {
+	if r.options.Name == "" {
+		return nil
+	}
+	var text []byte
+	err := r.retry(ctx, "the state", func() (err error) {
+		text, err = r.Store.Note(ctx, r.note())
+		return err
+	})
+	if err != nil || text == nil {
+		return err
+	}
+	if err := json.Unmarshal(text, &r.at); err != nil {
+		return fmt.Errorf("%w: the checkpoint of this replay: %w", state.ErrUnreadable, err)
+	}
+	for _, mjd := range r.at.Exposures {
+		r.clock.see(mjd)
+	}
+	r.Log.Info("resuming a replay that was cut short", "messages_done", r.at.Messages)
+	return nil
+}
+
+func (r *replay) save(ctx context.Context, text []byte) error {
+	if r.options.Name == "" {
+		return nil
+	}
+	return r.retry(ctx, "the state", func() error { return r.Store.SetNote(ctx, r.note(), text) })
+}
+
+// take stores a batch, and ends each night that it goes past.
+func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
+	packets, err := r.decode(ctx, batch)
+	if err != nil {
+		return err
+	}
+	from := 0
+	for i := range packets {
+		tonight := packets[i].night()
+		if tonight <= r.at.Night {
+			continue
+		}
+		first := r.at.Night == 0
+		if r.at.Night = tonight; first || r.options.FinalOnly {
+			continue
+		}
+		if err := r.store(ctx, packets[from:i]); err != nil {
+			return err
+		}
+		if err := r.endNight(ctx); err != nil {
+			return err
+		}
+		r.at.Messages, r.at.Exposures, from = r.at.Messages+i-from, r.clock.seen(), i
+		text, err := json.Marshal(r.at)
+		if err == nil {
+			err = r.save(ctx, text)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	r.at.Messages += len(packets) - from
+	return r.store(ctx, packets[from:])
+}
+
+func (r *replay) endNight(ctx context.Context) error {
+	if err := r.catchUp(ctx); err != nil {
+		return err
+	}
+	// Only a source in a known order shows that an object has been idle.
+	if r.options.Name == "" {
+		return nil
+	}
+	return r.expire(ctx, r.clock.now())
+}

@@ -1,0 +1,132 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/snblend/snblend/consumer"
+)
+
+// Run follows a live source, if there is one, and with fit also fits and delivers.
+// It waits out every outage. When ctx ends it stores and commits what it has in
+// hand, finishes what it can within [Settings.Drain], and returns nil. If the
+// source ends, it first finishes all that is left to do.
+func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) error {
+	defer p.unlock(ctx)
+	// Stages take no new work once taking ends, and drop what they have once working does.
+	taking, stop := context.WithCancel(ctx)
+	defer stop()
+	working, abort := context.WithCancel(context.WithoutCancel(ctx))
+	defer abort()
+	context.AfterFunc(taking, func() {
+		sleep(working, p.settings.Drain, nil)
+		abort()
+	})
+	var stages errgroup.Group
+	start := func(stage func() error) {
+		stages.Go(func() error {
+			defer stop()
+			if err := stage(); taking.Err() == nil || !errors.Is(err, context.Canceled) {
+				return err
+			}
+			return nil
+		})
+	}
+	repeat := func(wake *bell, step func() (bool, error)) {
+		start(func() error {
+			for taking.Err() == nil {
+				rung := wake.next()
+				if worked, err := step(); err != nil {
+					return err
+				} else if !worked {
+					sleep(taking, pollEvery, rung)
+				}
+			}
+			return nil
+		})
+	}
+	if source != nil {
+		start(func() error { return p.expireLive(taking) })
+		start(func() error {
+			err := intake{p, source, true}.follow(taking, working)
+			if errors.Is(err, io.EOF) && fit {
+				return p.catchUp(taking)
+			} else if errors.Is(err, io.EOF) {
+				return nil
+			}
+			return err
+		})
+	}
+	if fit {
+		repeat(new(bell), func() (bool, error) { return false, p.release(taking) })
+		repeat(&p.changed, func() (bool, error) { return p.check(working, true) })
+		for range p.settings.workers() {
+			repeat(&p.due, func() (bool, error) { return p.fit(working) })
+		}
+		for sink := range p.Sinks {
+			repeat(&p.posted, func() (bool, error) { return p.deliver(working, sink) })
+		}
+	}
+	if err := stages.Wait(); err != nil || !fit {
+		return err
+	}
+	return p.deliverLast(working)
+}
+
+// deliverLast sends the events of the last fits. What it cannot send stays in the outbox.
+func (p *Pipeline) deliverLast(ctx context.Context) error {
+	var sinks errgroup.Group
+	for sink := range p.Sinks {
+		sinks.Go(func() (err error) {
+			for sent := true; sent && err == nil && ctx.Err() == nil; {
+				sent, err = p.deliver(ctx, sink)
+			}
+			if permanent(err) {
+				return err
+			}
+			return nil
+		})
+	}
+	return sinks.Wait()
+}
+
+// follow ingests until taking ends. An offset is committed only once its message is safe.
+func (in intake) follow(taking, working context.Context) error {
+	var last activity
+	badRun := 0
+	for taking.Err() == nil {
+		batch, err := in.poll(taking)
+		if err != nil {
+			return err
+		} else if len(batch) == 0 {
+			continue
+		}
+		packets, err := in.decode(working, batch)
+		if err != nil {
+			return err
+		}
+		tonight := 0
+		for _, p := range packets {
+			if tonight, badRun = max(tonight, p.night()), badRun+1; p.bad == nil {
+				badRun = 0
+			}
+		}
+		in.noteActivity(working, &last, tonight)
+		if err := in.store(working, packets); err != nil {
+			return err
+		}
+		// A commit that is lost, as in a rebalance, only means that the batch comes again.
+		if err := in.source.Commit(batch); err != nil {
+			in.Log.Debug("an offset was not committed", "cause", err)
+		}
+		if limit := in.settings.MaxBadRun; limit > 0 && badRun >= limit {
+			return fmt.Errorf("%d messages in a row did not decode, the last because %w; they are among the dead letters; "+
+				"check the topic and the schemas, or set max_bad_run to 0", badRun, packets[len(packets)-1].bad)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,78 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"time"
+)
+
+// activity is the stream's last sign of life, which ingest shares with the fit workers.
+type activity struct {
+	Night int       `json:"night"`
+	At    time.Time `json:"at"`
+}
+
+const activityNote = "activity"
+
+// noteActivity writes at most once a second. A failure only lets held fits run early.
+func (p *Pipeline) noteActivity(ctx context.Context, last *activity, tonight int) {
+	if tonight == 0 || tonight == last.Night && time.Since(last.At) < min(time.Second, p.settings.Settle/4) {
+		return
+	}
+	*last = activity{tonight, time.Now()}
+	if text, err := json.Marshal(last); err == nil {
+		_ = p.Store.SetNote(ctx, activityNote, text)
+	}
+}
+
+// release lets held fits run once their night is over: the stream has moved on
+// to a later one, or has fallen silent.
+func (p *Pipeline) release(ctx context.Context) error {
+	return p.retry(ctx, "the state", func() error {
+		text, err := p.Store.Note(ctx, activityNote)
+		if err != nil {
+			return err
+		}
+		var last activity
+		if json.Unmarshal(text, &last) != nil || time.Since(last.At).Abs() >= p.settings.Settle {
+			last.Night = math.MaxInt32
+		}
+		n, err := p.Store.Release(ctx, last.Night)
+		if n > 0 {
+			p.due.ring()
+		}
+		return err
+	})
+}
+
+// expire forgets the objects that were idle at a survey time, which is 0 if unknown.
+func (p *Pipeline) expire(ctx context.Context, now float64) error {
+	if now == 0 || p.settings.ExpireDays == 0 {
+		return nil
+	}
+	return p.retry(ctx, "the state", func() error {
+		n, err := p.Store.Expire(ctx, now-p.settings.ExpireDays)
+		p.tally.add(func(f *Funnel) { f.Expired += n })
+		return err
+	})
+}
+
+// expireLive goes by the earliest survey time of each period. While a backlog is
+// read, one partition can be months ahead of another, and objects with alerts
+// still to come would look idle.
+func (p *Pipeline) expireLive(ctx context.Context) error {
+	const readings = 600
+	for {
+		earliest := math.Inf(1)
+		for range readings {
+			if !sleep(ctx, p.expireEvery/readings, nil) {
+				return nil
+			}
+			earliest = min(earliest, p.clock.now())
+		}
+		if err := p.expire(ctx, earliest); err != nil {
+			return err
+		}
+	}
+}

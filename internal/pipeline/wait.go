@@ -1,0 +1,123 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/state"
+)
+
+// pollEvery is how soon a stage notices work that another process has made.
+const pollEvery = 250 * time.Millisecond
+
+// bell wakes all who wait on it.
+type bell struct {
+	mu   sync.Mutex
+	rung chan struct{}
+}
+
+// next returns a channel that the next ring closes. Taken before looking for
+// work, it misses no ring that comes during the look.
+func (b *bell) next() <-chan struct{} {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.rung == nil {
+		b.rung = make(chan struct{})
+	}
+	return b.rung
+}
+
+func (b *bell) ring() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.rung != nil {
+		close(b.rung)
+		b.rung = nil
+	}
+}
+
+// sleep reports false if ctx has ended. It returns early when wake, which may be nil, is closed.
+func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+	case <-wake:
+	case <-timer.C:
+	}
+	return ctx.Err() == nil
+}
+
+// permanent is the one place that decides between waiting and giving up. Only
+// what this release cannot read is beyond waiting: a server that refuses a
+// password or is full can be mended while the pipeline holds on to its work.
+func permanent(err error) bool {
+	return errors.Is(err, state.ErrUnreadable) || errors.Is(err, schemas.ErrNewerCandidate)
+}
+
+// retry calls do until it succeeds, fails for good, or ctx ends.
+func (p *Pipeline) retry(ctx context.Context, what string, do func() error) error {
+	return p.retryWith(ctx, what, func(d time.Duration) { sleep(ctx, d, nil) }, do)
+}
+
+func (p *Pipeline) retryWith(ctx context.Context, what string, wait func(time.Duration), do func() error) error {
+	const first, longest = 50 * time.Millisecond, 3 * time.Second
+	for pause := first; ; pause = min(2*pause, longest) {
+		err := do()
+		switch {
+		case err == nil:
+			if pause > first {
+				p.outages.ended(p.Log, what)
+			}
+			return nil
+		case permanent(err):
+			return err
+		case ctx.Err() != nil:
+			return ctx.Err()
+		}
+		p.outages.report(p.Log, what, err)
+		wait(pause)
+	}
+}
+
+// panicError is a panic that was caught.
+type panicError struct {
+	cause string
+	stack []byte
+}
+
+func (e *panicError) Error() string { return "panic: " + e.cause }
+
+// catch turns a panic in do into an error.
+func catch[T any](do func() (T, error)) (value T, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = &panicError{fmt.Sprint(cause), debug.Stack()}
+		}
+	}()
+	return do()
+}
+
+// guard is catch that also returns as soon as ctx ends, even if do pays that no heed.
+func guard[T any](ctx context.Context, do func() (T, error)) (T, error) {
+	type outcome struct {
+		value T
+		err   error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		value, err := catch(do)
+		done <- outcome{value, err}
+	}()
+	select {
+	case o := <-done:
+		return o.value, o.err
+	case <-ctx.Done():
+		return *new(T), ctx.Err()
+	}
+}
