@@ -1,0 +1,110 @@
+package simulate
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed"
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/linkedin/goavro/v2"
+
+	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+//go:embed alert.avsc
+var alertSchema string
+
+// historyDays is how far back a ZTF alert looks.
+const historyDays = 30
+
+// Packet is one alert as ZTF would send it: an Avro container with one record.
+type Packet struct {
+	Name string // as in a nightly archive
+	MJD  float64
+	Data []byte
+}
+
+// Packets visits an alert for each 5-sigma detection, in order of time.
+func Packets(sky []Object, cutoutBytes int, visit func(Packet) error) error {
+	codec, err := goavro.NewCodec(alertSchema)
+	if err != nil {
+		return err
+	}
+	type detection struct{ object, visit int }
+	var all []detection
+	for i, o := range sky {
+		for j, p := range o.Visits {
+			if detected(p) {
+				all = append(all, detection{i, j})
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b detection) int {
+		return cmp.Compare(sky[a.object].Visits[a.visit].MJD, sky[b.object].Visits[b.visit].MJD)
+	})
+	// Real cutouts do not compress, so the filler is random too.
+	filler, cutout := rand.NewChaCha8([32]byte{}), make([]byte, cutoutBytes)
+	for _, d := range all {
+		o := &sky[d.object]
+		_, _ = filler.Read(cutout) // it cannot fail
+		var data bytes.Buffer
+		container, err := goavro.NewOCFWriter(goavro.OCFConfig{W: &data, Codec: codec, SyncMarker: [16]byte([]byte("snblend simulate"))})
+		if err == nil {
+			err = container.Append([]native{o.alert(d.visit, cutout)})
+		}
+		if err == nil {
+			trigger := o.Visits[d.visit]
+			err = visit(Packet{fmt.Sprintf("%s_%d.avro", o.Name, candid(trigger)), trigger.MJD, data.Bytes()})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// native is a record as goavro takes it.
+type native = map[string]any
+
+func (o *Object) alert(visit int, cutout []byte) native {
+	const absent = -999.0
+	context := native{"ra": o.RA, "dec": o.Dec, "drb": 0.99, "ssdistnr": absent, "sgscore1": 0.05, "distpsnr1": 0.8, "srmag1": 19.5}
+	switch o.junk {
+	case asteroid:
+		context["ssdistnr"] = 0.0
+	case artefact:
+		context["drb"] = 0.01
+	case star:
+		context["sgscore1"], context["distpsnr1"], context["srmag1"] = 0.99, 0.2, 16.0
+	}
+	trigger := row(o.Visits[visit])
+	maps.Copy(trigger, context)
+	history := []native{}
+	for _, p := range o.Visits[:visit].Between(o.Visits[visit].MJD-historyDays, math.Inf(1)) {
+		history = append(history, row(p))
+	}
+	return native{"objectId": o.Name, "candidate": trigger, "prv_candidates": history, "cutoutScience": cutout}
+}
+
+func candid(p lightcurve.Point) int64 { return p.Exposure*1e6 + 15000 }
+
+func row(p lightcurve.Point) native {
+	// ZTF gives the start of its 30 s exposure, in UTC.
+	jd := p.MJD + phot.JDOffset - (15+phot.TAIMinusUTC)/float64(phot.Day)
+	mag := func(flux float64) float32 { return float32(-2.5 * math.Log10(flux/phot.Flux(0))) }
+	r := native{"jd": jd, "fid": 1, "pid": p.Exposure, "programid": 1, "diffmaglim": mag(5 * p.FluxErr)}
+	if p.Band == lightcurve.R {
+		r["fid"] = 2
+	}
+	if detected(p) {
+		r["candid"], r["isdiffpos"] = goavro.Union("long", candid(p)), goavro.Union("string", "t")
+		r["magpsf"] = goavro.Union("float", mag(p.Flux))
+		r["sigmapsf"] = goavro.Union("float", float32(2.5/math.Ln10*p.FluxErr/p.Flux))
+	}
+	return r
+}
