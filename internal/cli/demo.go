@@ -1,0 +1,149 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/embedded"
+	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/internal/simulate"
+	"github.com/snblend/snblend/producer"
+	"github.com/snblend/snblend/schemas"
+)
+
+func init() { register(newDemoCommand) }
+
+func newDemoCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Run the whole pipeline on simulated alerts, with nothing to install",
+		Long: "Send a simulated season of alerts through an embedded Kafka, the state, the fits and the output topic,\n" +
+			"and print the candidates beside the truth. Nothing leaves this machine, and nothing is left behind.",
+		Example: "  snblend demo\n  snblend demo --seed 7 --lensed 20 --unlensed 60",
+		Args:    cobra.NoArgs,
+	}
+	// The demo takes no setting that could point it at a real cluster or state.
+	s, season := &stream{app: a, streamSettings: defaultStreamSettings(), profiles: a.bindProfile(cmd)}, simulate.DefaultSettings()
+	a.settings.Bind(cmd.Flags(), "", &season)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		err := s.demo(cmd.Context(), cmd.OutOrStdout(), season)
+		if err = errors.Join(err, cmd.Context().Err()); errors.Is(err, context.Canceled) {
+			return errors.New("interrupted")
+		}
+		return err
+	}
+	return cmd
+}
+
+func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Settings) (err error) {
+	sky, err := simulate.Sky(season)
+	if err != nil {
+		return err
+	}
+	const topic = "simulated-alerts"
+	broker, err := embedded.StartKafka(3, topic, s.Output.Topic)
+	if err != nil {
+		return err
+	}
+	defer broker.Close()
+	defer s.closeInto(&err)
+	s.State, s.Input.Brokers, s.Input.Topics, s.Output.Brokers = "", []string{broker.Addr}, []string{topic}, []string{broker.Addr}
+	if err := s.check(); err != nil {
+		return err
+	}
+	sent, err := sendSky(ctx, s.Input.Connection, topic, sky, season.CutoutBytes)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(s.stderr, "Sent %d simulated alerts to an embedded Kafka: %d lensed supernovae, %d unlensed, and junk.\n\n", sent, season.Lensed, season.Unlensed)
+	if err := errors.Join(s.openStore(ctx), s.openSinks(ctx, stdout)); err != nil {
+		return err
+	}
+	source, err := consumer.OpenKafka(ctx, s.Input, nil)
+	if err != nil {
+		return err
+	}
+	s.closers = append(s.closers, source)
+	p := pipeline.New(s.Settings, s.parts)
+	stop := s.showProgress(ctx, p, source)
+	err = p.Run(ctx, &finiteSource{source, sent}, true)
+	stop()
+	held, censusErr := takeCensus(ctx, s.parts.Store)
+	if err = errors.Join(err, censusErr); err != nil {
+		return err
+	}
+	printFunnel(s.stderr, p.Funnel(), held, true)
+	fmt.Fprintln(s.stderr)
+
+	last := map[string]schemas.Candidate{}
+	err = producer.Watch(ctx, s.Output, producer.WatchOptions{Exit: true}, func(c schemas.Candidate) error {
+		last[c.Object] = c
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return printAgainstTruth(stdout, sky, last)
+}
+
+func sendSky(ctx context.Context, cluster producer.Connection, name string, sky []simulate.Object, cutoutBytes int) (sent int, err error) {
+	topic, err := producer.OpenTopic(ctx, cluster, name)
+	if err != nil {
+		return 0, err
+	}
+	defer topic.Close()
+	var batch []producer.Record
+	err = simulate.Packets(sky, cutoutBytes, func(p simulate.Packet) (err error) {
+		if sent, batch = sent+1, append(batch, producer.Record{Value: p.Data}); len(batch) == 100 {
+			batch, err = nil, topic.Write(ctx, batch...)
+		}
+		return err
+	})
+	return sent, errors.Join(err, topic.Write(ctx, batch...))
+}
+
+// finiteSource ends a live source after a known number of messages.
+type finiteSource struct {
+	consumer.Source
+	left int
+}
+
+func (c *finiteSource) Poll(ctx context.Context, limit int) ([]consumer.Message, error) {
+	if c.left <= 0 {
+		return nil, io.EOF
+	}
+	batch, err := c.Source.Poll(ctx, limit)
+	c.left -= len(batch)
+	return batch, err
+}
+
+// printAgainstTruth lists every lensed supernova, and any other that was flagged.
+func printAgainstTruth(w io.Writer, sky []simulate.Object, last map[string]schemas.Candidate) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "OBJECT\tOUTCOME\tTRUE DELAY (d)\tFITTED DELAY (68%)\tTRUE RATIO\tFITTED RATIO (68%)\tSCORE")
+	var all, flagged [3]int // by the number of images
+	for _, o := range sky {
+		c, announced := last[o.Name]
+		stands := announced && c.Event != schemas.EventRetracted
+		delay, mu, score := eventFit(c)
+		if all[o.Images]++; stands {
+			flagged[o.Images]++
+		}
+		switch {
+		case o.Images == 2 && stands:
+			fmt.Fprintf(table, "%s\t%s\t%.1f\t%s\t%.2f\t%s\t%s\n", o.Name, c.Verdict, o.Delay, delay, o.Mu, mu, score)
+		case o.Images == 2:
+			fmt.Fprintf(table, "%s\tmissed\t%.1f\t-\t%.2f\t-\t-\n", o.Name, o.Delay, o.Mu)
+		case stands:
+			fmt.Fprintf(table, "%s\tfalse %s\t-\t%s\t-\t%s\t%s\n", o.Name, c.Verdict, delay, mu, score)
+		}
+	}
+	fmt.Fprintf(table, "\nThe output topic flags %d of %d lensed supernovae, and %d of %d unlensed.\n", flagged[2], all[2], flagged[1], all[1])
+	return table.Flush()
+}

@@ -1,0 +1,171 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/redis/go-redis/v9/logging"
+	"github.com/spf13/cobra"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/producer"
+	"github.com/snblend/snblend/state"
+)
+
+// The Redis client would repeat on standard error each fault that it also returns.
+func init() { logging.Disable() }
+
+type storeSettings struct {
+	State string             `json:"state" help:"where photometry and results are kept: a folder, or redis[s]://HOST:PORT[/DB]"`
+	Redis state.RedisOptions `json:"redis"`
+}
+
+const defaultState = "snblend-state"
+
+func defaultStoreSettings() storeSettings {
+	return storeSettings{State: defaultState, Redis: state.RedisOptions{Prefix: state.DefaultPrefix}}
+}
+
+// streamSettings is what run and replay share.
+type streamSettings struct {
+	storeSettings
+	Out         string                 `json:"out" help:"file to append events to, as JSON lines or, if it ends in .avro, as Avro; - is standard output"`
+	Input       consumer.KafkaSettings `json:"input"`
+	Output      producer.KafkaSettings `json:"output"`
+	DeadLetters struct {
+		Dir   string `json:"dir" help:"folder for messages that do not decode"`
+		Topic string `json:"topic" help:"topic for them, on the output cluster; the folder then takes only those too large for it"`
+	} `json:"dead_letters"`
+	pipeline.Settings
+	consumer.DecoderSettings
+}
+
+func defaultStreamSettings() streamSettings {
+	s := streamSettings{
+		storeSettings: defaultStoreSettings(), Input: consumer.DefaultKafkaSettings(), Output: producer.DefaultKafkaSettings(),
+		Settings: pipeline.DefaultSettings(), DecoderSettings: consumer.DefaultDecoderSettings(),
+	}
+	s.DeadLetters.Dir = "snblend-dead-letters"
+	return s
+}
+
+// stream is a pipeline being put together, with all that must be closed after it.
+type stream struct {
+	*app
+	streamSettings
+	profiles *profiles
+	decoder  *consumer.Decoder
+	parts    pipeline.Parts
+	closers  []io.Closer
+}
+
+func (a *app) bindStream(cmd *cobra.Command, defaults streamSettings) *stream {
+	s := &stream{app: a, streamSettings: defaults, profiles: a.bindProfile(cmd)}
+	a.settings.Bind(cmd.Flags(), "", &s.streamSettings)
+	return s
+}
+
+// check validates every setting, before anything is opened or created.
+func (s *stream) check() (err error) {
+	if err := s.Validate(); err != nil {
+		return err
+	}
+	if s.Input.Given() {
+		if err := s.Input.Connection.Validate(); err != nil {
+			return fmt.Errorf("input: %w", err)
+		}
+	}
+	if s.Output.Given() || s.DeadLetters.Topic != "" || s.settings.Given("output.topic") {
+		if err := s.Output.Validate(); err != nil {
+			return fmt.Errorf("output: %w", err)
+		}
+	}
+	rules := map[alert.Survey]pipeline.Rules{}
+	for _, survey := range []alert.Survey{alert.ZTF, alert.LSST} {
+		profile, err := s.profiles.For(survey)
+		if err != nil {
+			return err
+		}
+		rules[survey] = pipeline.Rules{Triage: profile.Triage, Examiner: profile}
+	}
+	s.decoder, err = consumer.NewDecoder(s.DecoderSettings)
+	s.parts = pipeline.Parts{Decoder: s.decoder, Log: s.log, Sinks: map[string]producer.Sink{}, Rules: func(survey alert.Survey) pipeline.Rules {
+		if r, known := rules[survey]; known {
+			return r
+		}
+		return rules[alert.ZTF]
+	}}
+	return err
+}
+
+func (s *stream) openStore(ctx context.Context) (err error) {
+	if s.parts.Store, err = state.Open(ctx, s.State, state.Options{Redis: s.Redis, MaxPoints: s.MaxPoints}); err != nil {
+		return err
+	}
+	s.closers = append(s.closers, s.parts.Store)
+	for _, warning := range s.parts.Store.Warnings(ctx) {
+		s.log.Warn(warning)
+	}
+	return nil
+}
+
+// noteFilter tells the user when stored verdicts were reached with other settings.
+func (s *stream) noteFilter(ctx context.Context) {
+	const note = "filter"
+	now := fmt.Sprint(s.parts.Rules(alert.ZTF).Examiner.Hash(), " ", s.parts.Rules(alert.LSST).Examiner.Hash(), " ", s.Marginal)
+	// This is only advice, so an outage is left for the pipeline to report.
+	before, _ := s.parts.Store.Note(ctx, note)
+	if before != nil && string(before) != now {
+		s.log.Warn("the filter's settings have changed; objects keep their verdicts until they gain points, or until 'snblend state requeue --all'")
+	}
+	_ = s.parts.Store.SetNote(ctx, note, []byte(now))
+}
+
+func (s *stream) openSinks(ctx context.Context, stdout io.Writer) error {
+	if s.Output.Given() {
+		sink, err := producer.OpenKafka(ctx, s.Output)
+		if err != nil {
+			return fmt.Errorf("output: %w", err)
+		}
+		s.parts.Sinks["kafka"], s.closers = sink, append(s.closers, sink)
+	}
+	if s.Out == "-" {
+		s.parts.Sinks["file"] = producer.Stream{W: stdout}
+	} else if s.Out != "" {
+		sink, err := producer.OpenFile(s.Out)
+		if err != nil {
+			return err
+		}
+		s.parts.Sinks["file"], s.closers = sink, append(s.closers, sink)
+	}
+	return nil
+}
+
+func (s *stream) openDeadLetters(ctx context.Context) error {
+	if s.DeadLetters.Dir != "" {
+		s.parts.DeadLetters = producer.DeadLetterFolder(s.DeadLetters.Dir)
+	}
+	// Dead letters that are being read again must not be added to their own topic.
+	if s.DeadLetters.Topic == "" || slices.Contains(s.Input.Topics, s.DeadLetters.Topic) {
+		return nil
+	}
+	topic, err := producer.OpenTopic(ctx, s.Output.Connection, s.DeadLetters.Topic)
+	if err != nil {
+		return fmt.Errorf("dead letters: %w", err)
+	}
+	s.parts.DeadLetters, s.closers = producer.DeadLetterTopic{Topic: topic, Oversize: s.parts.DeadLetters}, append(s.closers, topic)
+	return nil
+}
+
+// closeInto closes all that was opened, last first, and adds any failure to *err.
+func (s *stream) closeInto(err *error) {
+	for _, c := range slices.Backward(s.closers) {
+		*err = errors.Join(*err, c.Close())
+	}
+	s.closers = nil
+}
