@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/schemas"
 )
@@ -87,8 +89,8 @@ func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error
 	// A bare body can start with any byte, so a schema that was given for it comes
 	// first. One that is wrong all but never uses up the bytes exactly.
 	schema := d.bodySchema
-	if _, ok := jsonText(m.Key); ok {
-		schema = m.Key
+	if text, ok := jsonText(m.Key); ok {
+		schema = text
 	}
 	var bareErr error
 	if schema != nil {
@@ -124,8 +126,12 @@ func (d *Decoder) tooLarge() error {
 }
 
 // jsonText reports whether data start as a JSON object or array does, and
-// returns them without a byte-order mark.
+// returns them in UTF-8 without a byte-order mark.
 func jsonText(data []byte) ([]byte, bool) {
+	if bytes.HasPrefix(data, []byte("\xff\xfe")) || bytes.HasPrefix(data, []byte("\xfe\xff")) {
+		// As PowerShell saves it. Whatever does not convert is then no JSON.
+		data, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
+	}
 	data = bytes.TrimLeft(bytes.TrimPrefix(data, []byte("\ufeff")), " \t\r\n")
 	return data, len(data) > 0 && (data[0] == '{' || data[0] == '[')
 }

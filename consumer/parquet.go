@@ -91,6 +91,9 @@ func (u *unwrapper) openColumns(group parquet.RowGroup) ([]*column, error) {
 			c.field = path[1]
 		}
 		if direct && u.decoder.packets.Reads(path...) {
+			if path[len(path)-1] == "diaObjectId" && leaf.Node.Type().Kind() == parquet.Double {
+				return nil, errors.New("its diaObjectId was saved as a float and has lost digits; save it as an integer")
+			}
 			c.values = parquet.NewColumnChunkValueReader(chunks[leaf.ColumnIndex])
 			columns = append(columns, c)
 		}

@@ -41,7 +41,7 @@ func newFitCommand(a *app) *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object a line")
 	cmd.Flags().IntVarP(&jobs, "jobs", "j", 0, "objects fitted at once (default: one for each core)")
-	in, profiles := a.bindFileInput(cmd), a.bindFitProfile(cmd)
+	in, profiles := a.bindFileInput(cmd), a.bindProfile(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) (err error) {
 		bySurvey := map[alert.Survey]filter.Profile{}
 		for _, survey := range []alert.Survey{alert.ZTF, alert.LSST} {

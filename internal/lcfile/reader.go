@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/internal/table"
@@ -114,6 +115,8 @@ func (r *reader) trimmedDR2() bool {
 	return r.columns.has(colFlag) && zp == dr2ZeroPoint && strings.HasPrefix(table.Key(row.Cell(r.columns[colBand])), "ztf")
 }
 
+const guessedNames = "the text is not UTF-8, so names are read as Windows-1252; save it as UTF-8 if they look wrong"
+
 // roundedID matches a long id that a spreadsheet has turned into a float.
 var roundedID = regexp.MustCompile(`^\d[.,]\d+[eE]\+?\d\d$`)
 
@@ -131,11 +134,18 @@ func (r *reader) curves(name string) ([]Curve, error) {
 		i, seen := index[name]
 		switch {
 		case seen:
+		case table.Missing(row.Cell(r.columns[colTime])):
+			continue // a row of totals or a remark, which names no object
+		case strings.ContainsFunc(name, unicode.IsControl):
+			return nil, fmt.Errorf("line %d: object %.40q has a control character in its name; remove it", row.Line, name)
 		case name == "":
 			return nil, fmt.Errorf("line %d: column %s is empty; name the object in every row", row.Line, r.table.Header[r.columns[colObject]])
 		case roundedID.MatchString(name):
 			return nil, fmt.Errorf("line %d: object %s has been rounded, so objects may have merged; export the column as text", row.Line, name)
 		default:
+			if r.table.Guessed && !slices.Contains(r.notes, guessedNames) && strings.ContainsFunc(name, func(c rune) bool { return c > unicode.MaxASCII }) {
+				r.notes = append(r.notes, guessedNames)
+			}
 			name = strings.Clone(name) // or it would hold on to the whole file
 			i, index[name], curves = len(curves), len(curves), append(curves, Curve{Object: name})
 		}

@@ -45,7 +45,7 @@ func (r *reader) points(row table.Row) (lightcurve.Curve, error) {
 	reason := ""
 	switch {
 	case !lightcurve.PlausibleMJD(p.MJD):
-		reason = "a time that is no MJD or JD"
+		reason = "a time that is missing or is no MJD or JD"
 	case band == "":
 		reason = fmt.Sprintf("band %.20q, which is none of u, g, r, i, z and y", cell(colBand))
 	case r.columns.has(colFlag) && (math.IsNaN(v[colFlag]) || int64(v[colFlag])&dr2BadFlags != 0):
@@ -115,6 +115,15 @@ func parseDate(cell string, notNumber error) (mjd float64, err error) {
 // measure fills in a point's flux and kind, or says why the row has none.
 func (r *reader) measure(p *lightcurve.Point, row table.Row, v values) (reason string, err error) {
 	signText := strings.ToLower(row.Cell(r.columns[colSign]))
+	sign := phot.ZTFSign(signText)
+	switch {
+	case !r.columns.has(colSign) || signText == "positive":
+		sign = 1
+	case signText == "negative":
+		sign = -1
+	case sign == 0 && signText != "limit" && !table.Missing(signText):
+		return "", fmt.Errorf("column %s: %.20q is none of t, f, 1, 0, -1, positive, negative and limit", r.table.Header[r.columns[colSign]], signText)
+	}
 	limit := signText == "limit" || strings.HasPrefix(row.Cell(r.columns[colMag]), ">") || affirms(row.Cell(r.columns[colIsLimit]))
 	flux, fluxErr, detected := phot.FromMag(v[colMag], v[colMagErr])
 	detected = detected && !limit
@@ -136,16 +145,8 @@ func (r *reader) measure(p *lightcurve.Point, row table.Row, v values) (reason s
 		detected = false
 	}
 	if detected {
-		sign := phot.ZTFSign(signText)
-		switch {
-		case !r.columns.has(colSign) || signText == "positive":
-			sign = 1
-		case signText == "negative":
-			sign = -1
-		case table.Missing(signText):
+		if sign == 0 {
 			return "no sign", nil
-		case sign == 0:
-			return "", fmt.Errorf("column %s: %.20q is no sign; write t or f", r.table.Header[r.columns[colSign]], signText)
 		}
 		p.Kind, p.Flux, p.FluxErr = lightcurve.Detection, sign*flux, fluxErr
 		if r.columns.has(colStatus) {

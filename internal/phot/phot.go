@@ -25,9 +25,9 @@ const (
 func Flux(mag float64) float64 { return math.Exp((NanoJansky - mag) * (math.Ln10 / 2.5)) }
 
 // FromMag returns the flux and its error. It reports false for the placeholders
-// that stand for a missing magnitude, such as 0, 99, 100 and -999.
+// that stand for a missing magnitude or error: 0, 9.99, 99, 100 and -999.
 func FromMag(mag, magErr float64) (flux, fluxErr float64, ok bool) {
-	if !(mag > 0 && mag < 40 && magErr > 0 && magErr < 9) {
+	if !(mag > 0 && mag < 40 && magErr > 0 && magErr < 90) || math.Abs(magErr-9.99) < 0.0095 {
 		return 0, 0, false
 	}
 	flux = Flux(mag)

@@ -20,6 +20,8 @@ type Table struct {
 	Rows     []Row
 	// Spaced is set if spaces part the cells. A row that lacks a cell then has all the later ones shifted.
 	Spaced bool
+	// Guessed is set if the text was not Unicode and has been read as Windows-1252.
+	Guessed bool
 }
 
 // Row is a row that is neither blank nor a comment. It may have more or fewer
@@ -77,7 +79,7 @@ const (
 // columns a line's cells fail to name; the header is the first line that lacks
 // none, and is a comment only if no other line will do.
 func Read(in io.Reader, lacks func(cells []string) int) (*Table, error) {
-	text, err := readText(in)
+	text, guessed, err := readText(in)
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +91,7 @@ func Read(in io.Reader, lacks func(cells []string) int) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{Preamble: lines[:h.index], Header: h.cells}
+	t := &Table{Preamble: lines[:h.index], Header: h.cells, Guessed: guessed}
 	body := strings.Join(lines[h.index+1:], "\n")
 	if t.Spaced = h.delimiter == spaces || onlySpaced(body, h); t.Spaced {
 		t.splitSpaced(body, h.index+1)
@@ -161,7 +163,7 @@ func onlySpaced(body string, h header) bool {
 }
 
 func (t *Table) add(line int, cells []string) {
-	blank := !slices.ContainsFunc(cells, func(cell string) bool { return strings.Trim(cell, "-=:+") != "" })
+	blank := !slices.ContainsFunc(cells, func(cell string) bool { return strings.Trim(cell, "-=:+`") != "" })
 	if !blank && !isComment(cells[0]) && !slices.Equal(cells, t.Header) {
 		t.Rows = append(t.Rows, Row{line, cells})
 	}

@@ -20,8 +20,8 @@ const MaxBytes = 128 << 20
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\x1a", "", "\u200b", "")
 
-// readText returns UTF-8 text with \n line ends.
-func readText(in io.Reader) (string, error) {
+// readText returns UTF-8 text with \n line ends, and whether its encoding was a guess.
+func readText(in io.Reader) (text string, guessed bool, err error) {
 	data, err := readBounded(in)
 	if err == nil && bytes.HasPrefix(data, []byte("\x1f\x8b")) {
 		if in, err = gzip.NewReader(bytes.NewReader(data)); err == nil {
@@ -29,24 +29,25 @@ func readText(in io.Reader) (string, error) {
 		}
 	}
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
 	for magic, what := range map[string]string{
 		"PK\x03\x04": "a spreadsheet or a zip archive", "\xd0\xcf\x11\xe0": "a spreadsheet", "SIMPLE  =": "a FITS file", "\x89HDF": "an HDF5 file",
 	} {
 		if bytes.HasPrefix(data, []byte(magic)) {
-			return "", fmt.Errorf("it is %s; save the table as CSV", what)
+			return "", false, fmt.Errorf("it is %s; save the table as CSV", what)
 		}
 	}
-	if e := encodingOf(data); e != nil {
+	e := encodingOf(data)
+	if e != nil {
 		if data, err = e.NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("its text cannot be decoded (%w); save it as UTF-8", err)
+			return "", false, fmt.Errorf("its text cannot be decoded (%w); save it as UTF-8", err)
 		}
 	}
 	if data = bytes.TrimRight(data, "\x00"); bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("it is not text; save the table as CSV")
+		return "", false, errors.New("it is not text; save the table as CSV")
 	}
-	return lineEnds.Replace(string(data)), nil
+	return lineEnds.Replace(string(data)), e == charmap.Windows1252, nil
 }
 
 func readBounded(in io.Reader) ([]byte, error) {
