@@ -245,6 +245,7 @@ func TestRealKafkaOutageAndNights(t *testing.T) {
 	k.Proxy.Restore()
 	c.send("alerts", 0, time.Now(), "b")
 	expect(t, take(t, source, 1), "b")
+	must(0, source.Close())
 
 	// What the embedded broker only imitates is checked on this real one too.
 	t.Run("rollover", func(t *testing.T) { checkRollover(t, c, func(topic string) { k.CreateTopic(topic, 2) }) })

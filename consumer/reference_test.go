@@ -75,22 +75,22 @@ func referenceContainer(t testing.TB, data []byte) (codec *goavro.Codec, records
 }
 
 // reference decodes any Avro message with goavro, and returns nil for other messages.
-func reference(t testing.TB, d *Decoder, m Message) (schema, body []byte, records []any) {
+func reference(t testing.TB, d *Decoder, m Message) []any {
 	if schemas.IsContainer(m.Value) {
-		_, records = referenceContainer(t, m.Value)
-		return nil, nil, records
+		_, records := referenceContainer(t, m.Value)
+		return records
 	}
-	schema, body = m.Key, m.Value
+	schema, body := m.Key, m.Value
 	if id, rest, ok := schemas.SplitWire(m.Value); ok && schema == nil {
 		schema, body = must(d.registry.Schema(t.Context(), id)), rest
 	} else if schema == nil {
-		return nil, nil, nil
+		return nil
 	}
 	record, _, err := referenceCodec(schema).NativeFromBinary(body)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return schema, body, []any{record}
+	return []any{record}
 }
 
 // plain turns goavro's values into JSON's: no unions, cutouts or NaN.
@@ -126,7 +126,7 @@ func TestEveryFieldReadEqualsGoavros(t *testing.T) {
 	d, compared := sampleDecoder(t), 0
 	for _, set := range sampleSets {
 		for _, m := range drain(t, must(OpenFiles([]string{samplePath(t, set.path)}, d))) {
-			_, _, records := reference(t, d, m)
+			records := reference(t, d, m)
 			if records == nil {
 				continue
 			}

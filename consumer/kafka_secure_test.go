@@ -1,0 +1,51 @@
+//go:build cgo
+
+package consumer
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/snblend/snblend/internal/testenv"
+)
+
+func TestRealKafkaLoginsAndTLS(t *testing.T) {
+	k := testenv.Kafka(t, testenv.KafkaOptions{Secure: true})
+	k.CreateTopic("alerts", 2)
+	c := connect(t, k.Addr)
+	checkOnlyCommitsCount(t, c)
+	login := func(addr, mechanism, password, ca string) Connection {
+		return Connection{Brokers: []string{addr}, Username: k.User, Password: password, Mechanism: mechanism, CAFile: ca}
+	}
+	const wrong = "not-the-password"
+	for name, tc := range map[string]struct {
+		connection Connection
+		refusal    string
+	}{
+		"SCRAM-SHA-512":     {login(k.SCRAMAddr, "", k.Password, ""), ""},
+		"SCRAM-SHA-256":     {login(k.SCRAMAddr, "scram-sha-256", k.Password, ""), ""},
+		"TLS":               {Connection{Brokers: []string{k.TLSAddr}, CAFile: k.CAFile}, ""},
+		"SCRAM over TLS":    {login(k.SCRAMTLSAddr, "", k.Password, k.CAFile), ""},
+		"PLAIN over TLS":    {login(k.SCRAMTLSAddr, "PLAIN", k.Password, k.CAFile), ""},
+		"wrong password":    {login(k.SCRAMAddr, "", wrong, ""), "refused the login"},
+		"unknown authority": {Connection{Brokers: []string{k.TLSAddr}, TLS: true}, "failed the TLS handshake"},
+		"no login":          {Connection{Brokers: []string{k.SCRAMAddr}, Timeout: 2 * time.Second}, "username"},
+		"no TLS":            {Connection{Brokers: []string{k.TLSAddr}, Timeout: 2 * time.Second}, "wants tls"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			source, err := OpenKafka(t.Context(), KafkaSettings{Connection: tc.connection, Topics: []string{"alerts"}, Group: name}, nil)
+			if err == nil {
+				defer source.Close()
+			}
+			switch {
+			case err == nil && tc.refusal == "":
+				expect(t, take(t, source, 3), "a b c")
+			case err == nil || tc.refusal == "" || !strings.Contains(err.Error(), tc.refusal) || strings.Contains(err.Error(), wrong):
+				t.Errorf("got %v, want %q", err, tc.refusal)
+			default:
+				t.Log(err)
+			}
+		})
+	}
+}

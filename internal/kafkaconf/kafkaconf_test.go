@@ -1,0 +1,81 @@
+package kafkaconf_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/confluentinc/confluent-kafka-go/v2/kafka"
+
+	"github.com/snblend/snblend/internal/kafkaconf"
+	"github.com/snblend/snblend/internal/testenv"
+)
+
+type settings = kafkaconf.Settings
+
+var local = []string{"127.0.0.1:1"}
+
+func TestValidateNamesTheWayOut(t *testing.T) {
+	for want, s := range map[string]settings{
+		"set brokers or preset":  {},
+		"choose from babamul":    {Preset: "lsst"},
+		"has no fixed address":   {Preset: "fink"},
+		"needs an account":       {Preset: "rubin"},
+		"choose from SCRAM":      {Brokers: local, Username: "u", Password: "p", Mechanism: "md5"},
+		"without a password":     {Brokers: local, Username: "u"},
+		"need a username":        {Brokers: local, Password: "p"},
+		"set both or neither":    {Brokers: local, CertFile: "c"},
+		"TLS file: stat missing": {Brokers: local, CAFile: "missing"},
+	} {
+		if err := s.Validate(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestPropertiesOverrideThePresetAndTheDefaults(t *testing.T) {
+	s := settings{Preset: "rubin", Brokers: local, Username: "me", Password: "p", Properties: map[string]string{"sasl.mechanism": "PLAIN", "acks": "1"}}
+	config, err := s.ConfigMap(kafka.ConfigMap{"acks": "all", "linger.ms": 5})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, want := range map[string]kafka.ConfigValue{
+		"bootstrap.servers": local[0], "security.protocol": "SASL_PLAINTEXT", "sasl.mechanisms": "PLAIN", "sasl.mechanism": nil, "acks": "1", "linger.ms": 5,
+	} {
+		if got := (*config)[name]; got != want {
+			t.Errorf("%s is %v, want %v", name, got, want)
+		}
+	}
+	if group, err := s.Group(""); group != "me-snblend" {
+		t.Errorf("the default group is %q, %v", group, err)
+	}
+	if _, err := s.Group("snblend"); err == nil {
+		t.Error("a group that Rubin refuses was accepted")
+	}
+}
+
+func TestSecretsNeverShow(t *testing.T) {
+	s := settings{Brokers: local, Username: "me", Password: "hush1", KeyPassword: "hush2", Properties: map[string]string{"sasl.oauthbearer.client.secret": "hush3"}}
+	var out bytes.Buffer
+	slog.New(slog.NewJSONHandler(&out, nil)).Info("", "settings", s)
+	fmt.Fprintf(&out, "%v %+v %#v %v", s, &s, s, s.Explain(errors.New("hush1 hush2 hush3")))
+	if strings.Contains(out.String(), "hush") || !strings.Contains(out.String(), local[0]) {
+		t.Error(out.String())
+	}
+}
+
+func TestCheckSpeaksPlainly(t *testing.T) {
+	addr := testenv.FreeAddr(t)
+	s := settings{Brokers: []string{addr}, Timeout: 300 * time.Millisecond}
+	if err := s.Check(t.Context()); err == nil || !strings.Contains(err.Error(), addr+" cannot be reached") || !strings.Contains(err.Error(), "refused") {
+		t.Errorf("nobody listening: %v", err)
+	}
+	s.Properties = map[string]string{"no.such": "1"}
+	if err := s.Check(t.Context()); err == nil || !strings.Contains(err.Error(), `"no.such"`) || !strings.Contains(err.Error(), "check properties") {
+		t.Errorf("an unknown property: %v", err)
+	}
+}
