@@ -1,0 +1,130 @@
+package state
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/alicebob/miniredis/v2"
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+func refuses(t *testing.T, location string, options Options, want string) error {
+	t.Helper()
+	s, err := Open(t.Context(), location, options)
+	if err == nil {
+		s.Close()
+	}
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Fatalf("opening %s: got %v, want %q", location, err, want)
+	}
+	return err
+}
+
+// The fixtures were written in format 1 and are never to be made anew.
+func TestFormat1StillOpens(t *testing.T) {
+	copied := func(t *testing.T) string {
+		dir := t.TempDir()
+		must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
+		return dir
+	}
+	t.Run("folder", func(t *testing.T) { isPopulated(t, open(t, copied(t), Options{MustExist: true})) })
+	t.Run("export", func(t *testing.T) {
+		s := open(t, "", Options{})
+		value(s.Import(t.Context(), strings.NewReader(string(value(os.ReadFile("testdata/format1/export.jsonl"))(t)))))(t)
+		isPopulated(t, s)
+	})
+	t.Run("redis", func(t *testing.T) {
+		server := testenv.Redis(t, testenv.RedisOptions{Config: []string{"appendonly no", "dir " + copied(t)}})
+		isPopulated(t, open(t, server.URL(), Options{MustExist: true}))
+	})
+}
+
+func TestANewerFormatIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	must(t, open(t, dir, Options{}).Close())
+	db := value(bolt.Open(filepath.Join(dir, boltFile), 0o644, nil))(t)
+	must(t, db.Update(func(tx *bolt.Tx) error { return tx.Bucket(metaBucket).Put(formatKey, []byte("2")) }))
+	must(t, db.Close())
+	server := miniredis.RunT(t)
+	must(t, server.Set("snblend:format", "2"))
+	for _, location := range []string{dir, "redis://" + server.Addr()} {
+		err := refuses(t, location, Options{}, "has format 2, and this release reads up to 1; upgrade")
+		equal(t, "unreadable", errors.Is(err, ErrUnreadable), true)
+	}
+
+	data := (&record{Object: Object{Stage: Settled}}).encode()
+	binary.PutVarint(data[revisionSize:], Format+1)
+	if _, err := decodeRecord("ztf:o", data); !errors.Is(err, ErrUnreadable) || !strings.Contains(err.Error(), "format 2") {
+		t.Fatalf("a newer record gives %v", err)
+	}
+}
+
+func TestWhatIsNoStateIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	refuses(t, dir, Options{MustExist: true}, "holds no state")
+	refuses(t, "redis://"+miniredis.RunT(t).Addr(), Options{MustExist: true}, "holds no state")
+	must(t, os.WriteFile(filepath.Join(dir, boltFile), slices.Repeat([]byte("no database "), 2000), 0o644))
+	refuses(t, dir, Options{}, "restore it from a backup")
+}
+
+func randomRecord(rng *rand.Rand) *record {
+	r := &record{rank: rng.Int64(), lease: rng.Uint64(), stale: true, Object: Object{
+		Key: key("o"), RA: rng.Float64(), Dec: -1, MJD: 6e4, Trimmed: true, Stage: Held, Failures: 2, Lapses: 3, Error: "é",
+		Outcome: Outcome{"v", []string{"", "r"}, "i", 5}, History: []Notice{{"id", 4, true, 6.5}}, Points: lightcurve.Curve{},
+	}}
+	flux := func() float64 {
+		return []float64{0, math.Copysign(0, -1), float64(rng.Float32()), rng.NormFloat64(), math.MaxFloat64}[rng.IntN(5)]
+	}
+	for range rng.IntN(12) {
+		// Unkeyed, so that a new field of Point cannot be forgotten here.
+		r.Points = append(r.Points, lightcurve.Point(exportPoint{
+			4e4 + 6e4*rng.Float64(), lightcurve.AllBands()[rng.IntN(6)], flux(), flux(), lightcurve.Kind(rng.IntN(4)),
+			rng.IntN(2) == 0, uint8(rng.IntN(2) * rng.IntN(256)), int64(rng.Uint64()), int64(rng.Uint64()),
+		}))
+	}
+	return r
+}
+
+func TestRecordsSurviveStorageAndDamageIsNoticed(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 500 {
+		r := randomRecord(rng)
+		data := r.encode()
+		equal(t, "record", value(decodeRecord("ztf:o", data))(t), r)
+		cut := slices.Clone(data[:rng.IntN(len(data))])
+		data[rng.IntN(len(data))] ^= 1 << rng.IntN(8)
+		for _, damaged := range [][]byte{cut, data} {
+			if _, err := decodeRecord("ztf:o", damaged); !errors.Is(err, ErrUnreadable) {
+				t.Fatalf("a damaged record gives %v", err)
+			}
+		}
+	}
+}
+
+// The checksum is made right, so that the fuzzer gets past it.
+func FuzzRecord(f *testing.F) {
+	data := randomRecord(rand.New(rand.NewPCG(2, 2))).encode()
+	f.Add(data[:len(data)-checksumSize])
+	f.Fuzz(func(t *testing.T, body []byte) {
+		r, err := decodeRecord("ztf:o", binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.ChecksumIEEE(body)))
+		if err != nil {
+			return
+		}
+		again := value(decodeRecord("ztf:o", r.encode()))(t)
+		if len(again.Points) != len(r.Points) || !reflect.DeepEqual(again.Outcome, r.Outcome) {
+			t.Fatalf("stored again, %+v becomes %+v", r, again)
+		}
+	})
+}

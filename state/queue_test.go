@@ -1,0 +1,160 @@
+package state
+
+import (
+	"fmt"
+	"sync"
+	"testing"
+	"time"
+)
+
+func lapsedLease(t *testing.T, fresh func() *Store) {
+	s, ctx := fresh(), t.Context()
+	advance := fakeClock(s)
+	add(t, s, alertOf("o", 1))
+	slow := claimOne(t, s, Changed)
+	advance(50 * time.Second)
+	equal(t, "renewed", value(s.Renew(ctx, slow, time.Minute))(t), true)
+	advance(50 * time.Second)
+	equal(t, "jobs while the renewed lease holds", len(value(s.Claim(ctx, Changed, 1, time.Minute))(t)), 0)
+	equal(t, "busy under a lease", value(s.Busy(ctx))(t), true)
+
+	advance(11 * time.Second)
+	add(t, s, alertOf("o", 2))
+	next := claimOne(t, s, Changed)
+	equal(t, "lapses", next.Lapses, 1)
+	equal(t, "renewed after the takeover", value(s.Renew(ctx, slow, time.Minute))(t), false)
+	equal(t, "finished by the slow worker first", finish(t, s, announce(slow, "old")), 0)
+	equal(t, "finished by the next", finish(t, s, announce(next, "new")), 1)
+	equal(t, "finished by the slow worker last", finish(t, s, announce(slow, "old")), 0)
+	equal(t, "finished twice", finish(t, s, announce(next, "new")), 0)
+
+	equal(t, "outcome", get(t, s, "o").Outcome.Input, "new")
+	equal(t, "last event", string(value(s.LastEvent(ctx, key("o")))(t)), "body of new")
+	equal(t, "outbox", bodies(t, s, "a"), []string{"body of new"})
+	equal(t, "busy at the end", value(s.Busy(ctx))(t), false)
+}
+
+func exclusiveClaims(t *testing.T, fresh func() *Store) {
+	const objects = 40
+	s := fresh()
+	for i := range objects {
+		add(t, s, alertOf(fmt.Sprint(i), 1))
+	}
+	claimed := make(chan Key, 4*objects)
+	var wg sync.WaitGroup
+	for range 4 {
+		wg.Go(func() {
+			for range objects {
+				jobs, err := s.Claim(t.Context(), Changed, 3, time.Hour)
+				if err != nil {
+					t.Error(err)
+				}
+				for _, job := range jobs {
+					claimed <- job.Key
+				}
+			}
+		})
+	}
+	wg.Wait()
+	close(claimed)
+	times := map[Key]int{}
+	for k := range claimed {
+		times[k]++
+		equal(t, "claims of "+k.String(), times[k], 1)
+	}
+	equal(t, "objects claimed", len(times), objects)
+}
+
+func pointsUnderLease(t *testing.T, fresh func() *Store) {
+	s := fresh()
+	add(t, s, alertOf("o", 1))
+	job := claimOne(t, s, Changed)
+	add(t, s, alertOf("o", 2))
+	finish(t, s, announce(job, "e"))
+	again := claimOne(t, s, Changed)
+	equal(t, "points of the next job", len(again.Points), 2)
+
+	add(t, s, alertOf("o", 1, 2))
+	finish(t, s, Report{Job: again, Next: Settled})
+	add(t, s, alertOf("o", 1))
+	equal(t, "stage after repeats alone", get(t, s, "o").Stage, Settled)
+}
+
+func heldObjects(t *testing.T, fresh func() *Store) {
+	s, ctx := fresh(), t.Context()
+	add(t, s, alertOf("o", 1))
+	finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Held, Night: 60001})
+	equal(t, "released on the same night", value(s.Release(ctx, 60001))(t), 0)
+	equal(t, "released on the next", value(s.Release(ctx, 60002))(t), 1)
+	equal(t, "due", claimOne(t, s, Due).Key, key("o"))
+}
+
+func failures(t *testing.T, fresh func() *Store) {
+	s := fresh()
+	add(t, s, alertOf("o", 1))
+	finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Due, Failure: "first"})
+	finish(t, s, Report{Job: claimOne(t, s, Due), Next: Failed, Failure: "second"})
+	o := get(t, s, "o")
+	equal(t, "failure", fmt.Sprint(o.Stage, " ", o.Failures, " ", o.Error), "failed 2 second")
+	add(t, s, alertOf("o", 2))
+	equal(t, "failures after new points", claimOne(t, s, Changed).Failures, 0)
+}
+
+func requeueing(t *testing.T, fresh func() *Store) {
+	s, ctx := fresh(), t.Context()
+	add(t, s, alertOf("done", 1))
+	finish(t, s, announce(claimOne(t, s, Changed), "e"))
+	add(t, s, alertOf("failed", 1))
+	finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Failed, Failure: "x"})
+	add(t, s, alertOf("leased", 1))
+	job := claimOne(t, s, Changed)
+
+	equal(t, "failed objects requeued", value(s.RequeueAll(ctx, true))(t), 1)
+	equal(t, "named objects requeued", value(s.Requeue(ctx, key("leased"), key("leased"), key("absent")))(t), 1)
+	equal(t, "finished on the old settings", finish(t, s, announce(job, "late")), 0)
+	equal(t, "all requeued", value(s.RequeueAll(ctx, false))(t), 3)
+	o := get(t, s, "done")
+	equal(t, "requeued candidate", fmt.Sprintf("%s %q %t", o.Stage, o.Outcome.Input, o.LastNotice().Stands), `changed "" true`)
+}
+
+func outboxes(t *testing.T, fresh func() *Store) {
+	s, ctx := fresh(), t.Context()
+	var want []string
+	for day := range 12 {
+		add(t, s, alertOf("o", day))
+		finish(t, s, announce(claimOne(t, s, Changed), fmt.Sprint(day)))
+		want = append(want, fmt.Sprint("body of ", day))
+	}
+	first := value(s.Pending(ctx, "a", 2))(t)
+	equal(t, "key", first[0].Key, key("o"))
+	must(t, s.Acknowledge(ctx, "a", first))
+	must(t, s.Acknowledge(ctx, "a", first))
+	equal(t, "outbox a", bodies(t, s, "a"), want[2:])
+	equal(t, "outbox b", bodies(t, s, "b"), want)
+	equal(t, "outbox c", bodies(t, s, "c"), nil)
+	equal(t, "counts", value(s.Stats(ctx))(t).Outbox, map[string]int{"a": 10, "b": 12})
+}
+
+func outboxLock(t *testing.T, fresh func() *Store) {
+	s := fresh()
+	for i, step := range []struct {
+		sink, owner string
+		ttl         time.Duration
+		want        bool
+	}{
+		{"a", "x", time.Hour, true}, {"a", "y", time.Hour, false}, {"b", "y", time.Hour, true}, {"a", "x", time.Hour, true},
+		{"a", "y", 0, false}, {"a", "y", time.Hour, false}, {"a", "x", 0, true}, {"a", "y", time.Hour, true},
+	} {
+		equal(t, fmt.Sprint("step ", i), value(s.LockOutbox(t.Context(), step.sink, step.owner, step.ttl))(t), step.want)
+	}
+}
+
+func TestAFolderTakesBackTheLeasesOfADeadProcess(t *testing.T) {
+	dir := t.TempDir()
+	s := open(t, dir, Options{})
+	add(t, s, alertOf("o", 1))
+	value(s.Claim(t.Context(), Changed, 1, time.Hour))(t)
+	refuses(t, dir, Options{}, "in use by another process")
+	must(t, s.Close())
+	equal(t, "lapses", claimOne(t, open(t, dir, Options{}), Changed).Lapses, 1)
+}
