@@ -71,5 +71,12 @@ func decodeCandidateJSON(data []byte) (Candidate, error) {
 	if err := json.Unmarshal(data, &c); err != nil {
 		return Candidate{}, fmt.Errorf("damaged event: %w", err)
 	}
+	// Avro has nulls where JSON leaves the fit out, and even a null allocates one.
+	var fitted struct {
+		Score *float64 `json:"score"`
+	}
+	if err := json.Unmarshal(data, &fitted); err != nil || fitted.Score == nil {
+		c.Fit = nil
+	}
 	return c, nil
 }

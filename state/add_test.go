@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -41,8 +42,8 @@ func orderAndRepeats(t *testing.T, fresh func() *Store) {
 		for batch := range slices.Chunk(alerts, 1+rng.IntN(7)) {
 			add(t, shuffled, batch...)
 		}
-		equal(t, "objects", len(everything(t, once)), 3)
-		equal(t, fmt.Sprint("state of seed ", seed), everything(t, shuffled), everything(t, once))
+		testenv.Equal(t, "objects", len(everything(t, once)), 3)
+		testenv.Equal(t, fmt.Sprint("state of seed ", seed), everything(t, shuffled), everything(t, once))
 	}
 }
 
@@ -60,8 +61,8 @@ func concurrentWriters(t *testing.T, fresh func() *Store) {
 		})
 	}
 	wg.Wait()
-	equal(t, "points", len(get(t, s, "hot").Points), writers*each)
-	equal(t, "stages", value(s.Stats(t.Context()))(t).Stages, map[Stage]int{Settled: 0, Changed: 1, Held: 0, Due: 0, Failed: 0})
+	testenv.Equal(t, "points", len(get(t, s, "hot").Points), writers*each)
+	testenv.Equal(t, "stages", testenv.Value(s.Stats(t.Context()))(t).Stages, map[Stage]int{Settled: 0, Changed: 1, Held: 0, Due: 0, Failed: 0})
 }
 
 func badValues(t *testing.T, fresh func() *Store) {
@@ -70,16 +71,16 @@ func badValues(t *testing.T, fresh func() *Store) {
 	a.Points[3].MJD, a.Points[4].Band, a.Points[5].Flux = 1480360995, "q", math.Inf(1)
 	a.RA, a.MJD = math.NaN(), math.NaN()
 	add(t, s, a, alertOf("", 1), alertOf(strings.Repeat("x", MaxKeyLength+1), 1), alertOf("empty"))
-	equal(t, "objects", everything(t, s), map[Key]Object{key("o"): {Key: key("o"), MJD: 60007.3, Points: a.Points[6:], Stage: Changed}})
+	testenv.Equal(t, "objects", everything(t, s), map[Key]Object{key("o"): {Key: key("o"), MJD: 60007.3, Points: a.Points[6:], Stage: Changed}})
 }
 
 func pointLimit(t *testing.T, fresh func() *Store) {
 	s := fresh()
 	s.maxPoints = 3
-	equal(t, "trimmed within the limit", add(t, s, alertOf("o", 2, 3, 4)), nil)
-	equal(t, "trimmed past it", add(t, s, alertOf("o", 1, 5)), []Key{key("o")})
-	equal(t, "trimmed once more", add(t, s, alertOf("o", 6)), nil)
-	equal(t, "points", get(t, s, "o").Points, alertOf("o", 4, 5, 6).Points)
+	testenv.Equal(t, "trimmed within the limit", add(t, s, alertOf("o", 2, 3, 4)), nil)
+	testenv.Equal(t, "trimmed past it", add(t, s, alertOf("o", 1, 5)), []Key{key("o")})
+	testenv.Equal(t, "trimmed once more", add(t, s, alertOf("o", 6)), nil)
+	testenv.Equal(t, "points", get(t, s, "o").Points, alertOf("o", 4, 5, 6).Points)
 }
 
 func expiry(t *testing.T, fresh func() *Store) {
@@ -91,7 +92,7 @@ func expiry(t *testing.T, fresh func() *Store) {
 	}
 	add(t, s, alerts...)
 	var reports []Report
-	for _, job := range value(s.Claim(ctx, Changed, len(alerts), time.Minute))(t) {
+	for _, job := range testenv.Value(s.Claim(ctx, Changed, len(alerts), time.Minute))(t) {
 		if reports = append(reports, Report{Job: job, Next: Settled}); job.Key == key("candidate") {
 			reports[len(reports)-1] = announce(job, "e")
 		}
@@ -99,12 +100,12 @@ func expiry(t *testing.T, fresh func() *Store) {
 	finish(t, s, reports...)
 	add(t, s, alertOf("unfitted", 0))
 
-	equal(t, "expired", value(s.Expire(ctx, 60050.3))(t), idle)
+	testenv.Equal(t, "expired", testenv.Value(s.Expire(ctx, 60050.3))(t), idle)
 	if _, err := s.Get(ctx, key("idle7")); !errors.Is(err, ErrNotFound) {
 		t.Fatalf("an expired object gives %v", err)
 	}
 	for _, name := range []string{"candidate", "recent", "unfitted"} {
 		get(t, s, name)
 	}
-	equal(t, "objects counted", value(s.Stats(ctx))(t).Objects, 3)
+	testenv.Equal(t, "objects counted", testenv.Value(s.Stats(ctx))(t).Objects, 3)
 }

@@ -3,6 +3,8 @@ package state
 import (
 	"fmt"
 	"testing"
+
+	"github.com/snblend/snblend/internal/testenv"
 )
 
 // TestContract holds every backend to the same rules. Each call of fresh gives an
@@ -42,9 +44,9 @@ func TestContract(t *testing.T) {
 
 func notes(t *testing.T, fresh func() *Store) {
 	s, ctx := fresh(), t.Context()
-	must(t, s.SetNote(ctx, "n", []byte("v")))
-	equal(t, "note", string(value(s.Note(ctx, "n"))(t)), "v")
-	equal(t, "another store's note", value(fresh().Note(ctx, "n"))(t), nil)
-	must(t, s.SetNote(ctx, "n", nil))
-	equal(t, "deleted note", value(s.Note(ctx, "n"))(t), nil)
+	testenv.Must(t, s.SetNote(ctx, "n", []byte("v")))
+	testenv.Equal(t, "note", string(testenv.Value(s.Note(ctx, "n"))(t)), "v")
+	testenv.Equal(t, "another store's note", testenv.Value(fresh().Note(ctx, "n"))(t), nil)
+	testenv.Must(t, s.SetNote(ctx, "n", nil))
+	testenv.Equal(t, "deleted note", testenv.Value(s.Note(ctx, "n"))(t), nil)
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -15,7 +16,7 @@ func populate(t testing.TB, s *Store) {
 	t.Helper()
 	add(t, s, alertOf("candidate", 1, 2))
 	finish(t, s, announce(claimOne(t, s, Changed), "first"))
-	must(t, s.Acknowledge(t.Context(), "a", value(s.Pending(t.Context(), "a", 1))(t)))
+	testenv.Must(t, s.Acknowledge(t.Context(), "a", testenv.Value(s.Pending(t.Context(), "a", 1))(t)))
 	add(t, s, alertOf("candidate", 3))
 	finish(t, s, announce(claimOne(t, s, Changed), "second"))
 	for _, stage := range []Stage{Settled, Held, Due, Failed} {
@@ -40,18 +41,18 @@ func isPopulated(t *testing.T, s *Store) {
 	t.Helper()
 	want, ctx := open(t, "", Options{}), t.Context()
 	populate(t, want)
-	equal(t, "objects", everything(t, s), everything(t, want))
-	equal(t, "counts", value(s.Stats(ctx))(t), Stats{
+	testenv.Equal(t, "objects", everything(t, s), everything(t, want))
+	testenv.Equal(t, "counts", testenv.Value(s.Stats(ctx))(t), Stats{
 		Objects: 6, Announced: 1, Stages: map[Stage]int{Settled: 2, Changed: 1, Held: 1, Due: 1, Failed: 1}, Outbox: map[string]int{"a": 1, "b": 2},
 	})
-	equal(t, "last event", string(value(s.LastEvent(ctx, key("candidate")))(t)), "body of second")
-	equal(t, "outbox", bodies(t, s, "b"), []string{"body of first", "body of second"})
-	equal(t, "released early", value(s.Release(ctx, 60004))(t), 0)
+	testenv.Equal(t, "last event", string(testenv.Value(s.LastEvent(ctx, key("candidate")))(t)), "body of second")
+	testenv.Equal(t, "outbox", bodies(t, s, "b"), []string{"body of first", "body of second"})
+	testenv.Equal(t, "released early", testenv.Value(s.Release(ctx, 60004))(t), 0)
 }
 
 func exported(t testing.TB, s *Store) string {
 	var text strings.Builder
-	value(s.Export(t.Context(), &text))(t)
+	testenv.Value(s.Export(t.Context(), &text))(t)
 	return text.String()
 }
 
@@ -60,16 +61,16 @@ func exportAndImport(t *testing.T, fresh func() *Store) {
 	populate(t, from)
 	text := exported(t, from)
 	for range 2 {
-		equal(t, "imported", value(to.Import(t.Context(), strings.NewReader(text)))(t), 6)
+		testenv.Equal(t, "imported", testenv.Value(to.Import(t.Context(), strings.NewReader(text)))(t), 6)
 		isPopulated(t, to)
 	}
 
 	add(t, busy, alertOf("candidate", 9), alertOf("settled", 9))
-	value(busy.Import(t.Context(), strings.NewReader(text)))(t)
+	testenv.Value(busy.Import(t.Context(), strings.NewReader(text)))(t)
 	merged := get(t, busy, "candidate")
-	equal(t, "merged points", merged.Points, alertOf("", 1, 2, 3, 9).Points)
-	equal(t, "adopted history", merged.LastNotice().ID, "second")
-	equal(t, "points of another", len(get(t, busy, "settled").Points), 2)
+	testenv.Equal(t, "merged points", merged.Points, alertOf("", 1, 2, 3, 9).Points)
+	testenv.Equal(t, "adopted history", merged.LastNotice().ID, "second")
+	testenv.Equal(t, "points of another", len(get(t, busy, "settled").Points), 2)
 }
 
 func TestImportRefusesWhatIsNotAWholeExport(t *testing.T) {

@@ -36,13 +36,13 @@ func refuses(t *testing.T, location string, options Options, want string) error 
 func TestFormat1StillOpens(t *testing.T) {
 	copied := func(t *testing.T) string {
 		dir := t.TempDir()
-		must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
+		testenv.Must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
 		return dir
 	}
 	t.Run("folder", func(t *testing.T) { isPopulated(t, open(t, copied(t), Options{MustExist: true})) })
 	t.Run("export", func(t *testing.T) {
 		s := open(t, "", Options{})
-		value(s.Import(t.Context(), strings.NewReader(string(value(os.ReadFile("testdata/format1/export.jsonl"))(t)))))(t)
+		testenv.Value(s.Import(t.Context(), strings.NewReader(string(testenv.Value(os.ReadFile("testdata/format1/export.jsonl"))(t)))))(t)
 		isPopulated(t, s)
 	})
 	t.Run("redis", func(t *testing.T) {
@@ -53,15 +53,15 @@ func TestFormat1StillOpens(t *testing.T) {
 
 func TestANewerFormatIsRefused(t *testing.T) {
 	dir := t.TempDir()
-	must(t, open(t, dir, Options{}).Close())
-	db := value(bolt.Open(filepath.Join(dir, boltFile), 0o644, nil))(t)
-	must(t, db.Update(func(tx *bolt.Tx) error { return tx.Bucket(metaBucket).Put(formatKey, []byte("2")) }))
-	must(t, db.Close())
+	testenv.Must(t, open(t, dir, Options{}).Close())
+	db := testenv.Value(bolt.Open(filepath.Join(dir, boltFile), 0o644, nil))(t)
+	testenv.Must(t, db.Update(func(tx *bolt.Tx) error { return tx.Bucket(metaBucket).Put(formatKey, []byte("2")) }))
+	testenv.Must(t, db.Close())
 	server := miniredis.RunT(t)
-	must(t, server.Set("snblend:format", "2"))
+	testenv.Must(t, server.Set("snblend:format", "2"))
 	for _, location := range []string{dir, "redis://" + server.Addr()} {
 		err := refuses(t, location, Options{}, "has format 2, and this release reads up to 1; upgrade")
-		equal(t, "unreadable", errors.Is(err, ErrUnreadable), true)
+		testenv.Equal(t, "unreadable", errors.Is(err, ErrUnreadable), true)
 	}
 
 	data := (&record{Object: Object{Stage: Settled}}).encode()
@@ -75,7 +75,7 @@ func TestWhatIsNoStateIsRefused(t *testing.T) {
 	dir := t.TempDir()
 	refuses(t, dir, Options{MustExist: true}, "holds no state")
 	refuses(t, "redis://"+miniredis.RunT(t).Addr(), Options{MustExist: true}, "holds no state")
-	must(t, os.WriteFile(filepath.Join(dir, boltFile), slices.Repeat([]byte("no database "), 2000), 0o644))
+	testenv.Must(t, os.WriteFile(filepath.Join(dir, boltFile), slices.Repeat([]byte("no database "), 2000), 0o644))
 	refuses(t, dir, Options{}, "restore it from a backup")
 }
 
@@ -102,7 +102,7 @@ func TestRecordsSurviveStorageAndDamageIsNoticed(t *testing.T) {
 	for range 500 {
 		r := randomRecord(rng)
 		data := r.encode()
-		equal(t, "record", value(decodeRecord("ztf:o", data))(t), r)
+		testenv.Equal(t, "record", testenv.Value(decodeRecord("ztf:o", data))(t), r)
 		cut := slices.Clone(data[:rng.IntN(len(data))])
 		data[rng.IntN(len(data))] ^= 1 << rng.IntN(8)
 		for _, damaged := range [][]byte{cut, data} {
@@ -122,7 +122,7 @@ func FuzzRecord(f *testing.F) {
 		if err != nil {
 			return
 		}
-		again := value(decodeRecord("ztf:o", r.encode()))(t)
+		again := testenv.Value(decodeRecord("ztf:o", r.encode()))(t)
 		if len(again.Points) != len(r.Points) || !reflect.DeepEqual(again.Outcome, r.Outcome) {
 			t.Fatalf("stored again, %+v becomes %+v", r, again)
 		}

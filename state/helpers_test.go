@@ -3,7 +3,6 @@ package state
 import (
 	"fmt"
 	"math/rand/v2"
-	"reflect"
 	"testing"
 	"time"
 
@@ -17,32 +16,9 @@ import (
 
 func init() { logging.Disable() }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// value unwraps a call's result: value(s.Get(ctx, key))(t).
-func value[T any](v T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		must(t, err)
-		return v
-	}
-}
-
-func equal[T any](t testing.TB, what string, got, want T) {
-	t.Helper()
-	if !reflect.DeepEqual(got, want) {
-		t.Fatalf("%s:\n got %+v\nwant %+v", what, got, want)
-	}
-}
-
 func open(t testing.TB, location string, options Options) *Store {
 	t.Helper()
-	s := value(Open(t.Context(), location, options))(t)
+	s := testenv.Value(Open(t.Context(), location, options))(t)
 	t.Cleanup(func() { s.Close() })
 	return s
 }
@@ -83,24 +59,24 @@ func ztfLike(rng *rand.Rand, i, n int) alert.Alert {
 
 func add(t testing.TB, s *Store, alerts ...alert.Alert) []Key {
 	t.Helper()
-	return value(s.Add(t.Context(), alerts))(t)
+	return testenv.Value(s.Add(t.Context(), alerts))(t)
 }
 
 func get(t testing.TB, s *Store, name string) Object {
 	t.Helper()
-	return value(s.Get(t.Context(), key(name)))(t)
+	return testenv.Value(s.Get(t.Context(), key(name)))(t)
 }
 
 func claimOne(t testing.TB, s *Store, stage Stage) Job {
 	t.Helper()
-	jobs := value(s.Claim(t.Context(), stage, 1, time.Minute))(t)
-	equal(t, "jobs claimed", len(jobs), 1)
+	jobs := testenv.Value(s.Claim(t.Context(), stage, 1, time.Minute))(t)
+	testenv.Equal(t, "jobs claimed", len(jobs), 1)
 	return jobs[0]
 }
 
 func finish(t testing.TB, s *Store, reports ...Report) int {
 	t.Helper()
-	return value(s.Finish(t.Context(), reports...))(t)
+	return testenv.Value(s.Finish(t.Context(), reports...))(t)
 }
 
 // announce reports a job as a candidate, with an event for the sinks a and b.
@@ -112,7 +88,7 @@ func announce(job Job, id string) Report {
 
 func bodies(t testing.TB, s *Store, sink string) (all []string) {
 	t.Helper()
-	for _, p := range value(s.Pending(t.Context(), sink, 100))(t) {
+	for _, p := range testenv.Value(s.Pending(t.Context(), sink, 100))(t) {
 		all = append(all, string(p.Body))
 	}
 	return all
@@ -121,7 +97,7 @@ func bodies(t testing.TB, s *Store, sink string) (all []string) {
 func everything(t testing.TB, s *Store) map[Key]Object {
 	t.Helper()
 	all := map[Key]Object{}
-	must(t, s.Objects(t.Context(), func(o Object) error {
+	testenv.Must(t, s.Objects(t.Context(), func(o Object) error {
 		if _, twice := all[o.Key]; twice {
 			return fmt.Errorf("%s was visited twice", o.Key)
 		}

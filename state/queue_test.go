@@ -5,6 +5,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/snblend/snblend/internal/testenv"
 )
 
 func lapsedLease(t *testing.T, fresh func() *Store) {
@@ -13,25 +15,25 @@ func lapsedLease(t *testing.T, fresh func() *Store) {
 	add(t, s, alertOf("o", 1))
 	slow := claimOne(t, s, Changed)
 	advance(50 * time.Second)
-	equal(t, "renewed", value(s.Renew(ctx, slow, time.Minute))(t), true)
+	testenv.Equal(t, "renewed", testenv.Value(s.Renew(ctx, slow, time.Minute))(t), true)
 	advance(50 * time.Second)
-	equal(t, "jobs while the renewed lease holds", len(value(s.Claim(ctx, Changed, 1, time.Minute))(t)), 0)
-	equal(t, "busy under a lease", value(s.Busy(ctx))(t), true)
+	testenv.Equal(t, "jobs while the renewed lease holds", len(testenv.Value(s.Claim(ctx, Changed, 1, time.Minute))(t)), 0)
+	testenv.Equal(t, "busy under a lease", testenv.Value(s.Busy(ctx))(t), true)
 
 	advance(11 * time.Second)
 	add(t, s, alertOf("o", 2))
 	next := claimOne(t, s, Changed)
-	equal(t, "lapses", next.Lapses, 1)
-	equal(t, "renewed after the takeover", value(s.Renew(ctx, slow, time.Minute))(t), false)
-	equal(t, "finished by the slow worker first", finish(t, s, announce(slow, "old")), 0)
-	equal(t, "finished by the next", finish(t, s, announce(next, "new")), 1)
-	equal(t, "finished by the slow worker last", finish(t, s, announce(slow, "old")), 0)
-	equal(t, "finished twice", finish(t, s, announce(next, "new")), 0)
+	testenv.Equal(t, "lapses", next.Lapses, 1)
+	testenv.Equal(t, "renewed after the takeover", testenv.Value(s.Renew(ctx, slow, time.Minute))(t), false)
+	testenv.Equal(t, "finished by the slow worker first", finish(t, s, announce(slow, "old")), 0)
+	testenv.Equal(t, "finished by the next", finish(t, s, announce(next, "new")), 1)
+	testenv.Equal(t, "finished by the slow worker last", finish(t, s, announce(slow, "old")), 0)
+	testenv.Equal(t, "finished twice", finish(t, s, announce(next, "new")), 0)
 
-	equal(t, "outcome", get(t, s, "o").Outcome.Input, "new")
-	equal(t, "last event", string(value(s.LastEvent(ctx, key("o")))(t)), "body of new")
-	equal(t, "outbox", bodies(t, s, "a"), []string{"body of new"})
-	equal(t, "busy at the end", value(s.Busy(ctx))(t), false)
+	testenv.Equal(t, "outcome", get(t, s, "o").Outcome.Input, "new")
+	testenv.Equal(t, "last event", string(testenv.Value(s.LastEvent(ctx, key("o")))(t)), "body of new")
+	testenv.Equal(t, "outbox", bodies(t, s, "a"), []string{"body of new"})
+	testenv.Equal(t, "busy at the end", testenv.Value(s.Busy(ctx))(t), false)
 }
 
 func exclusiveClaims(t *testing.T, fresh func() *Store) {
@@ -60,9 +62,9 @@ func exclusiveClaims(t *testing.T, fresh func() *Store) {
 	times := map[Key]int{}
 	for k := range claimed {
 		times[k]++
-		equal(t, "claims of "+k.String(), times[k], 1)
+		testenv.Equal(t, "claims of "+k.String(), times[k], 1)
 	}
-	equal(t, "objects claimed", len(times), objects)
+	testenv.Equal(t, "objects claimed", len(times), objects)
 }
 
 func pointsUnderLease(t *testing.T, fresh func() *Store) {
@@ -72,21 +74,21 @@ func pointsUnderLease(t *testing.T, fresh func() *Store) {
 	add(t, s, alertOf("o", 2))
 	finish(t, s, announce(job, "e"))
 	again := claimOne(t, s, Changed)
-	equal(t, "points of the next job", len(again.Points), 2)
+	testenv.Equal(t, "points of the next job", len(again.Points), 2)
 
 	add(t, s, alertOf("o", 1, 2))
 	finish(t, s, Report{Job: again, Next: Settled})
 	add(t, s, alertOf("o", 1))
-	equal(t, "stage after repeats alone", get(t, s, "o").Stage, Settled)
+	testenv.Equal(t, "stage after repeats alone", get(t, s, "o").Stage, Settled)
 }
 
 func heldObjects(t *testing.T, fresh func() *Store) {
 	s, ctx := fresh(), t.Context()
 	add(t, s, alertOf("o", 1))
 	finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Held, Night: 60001})
-	equal(t, "released on the same night", value(s.Release(ctx, 60001))(t), 0)
-	equal(t, "released on the next", value(s.Release(ctx, 60002))(t), 1)
-	equal(t, "due", claimOne(t, s, Due).Key, key("o"))
+	testenv.Equal(t, "released on the same night", testenv.Value(s.Release(ctx, 60001))(t), 0)
+	testenv.Equal(t, "released on the next", testenv.Value(s.Release(ctx, 60002))(t), 1)
+	testenv.Equal(t, "due", claimOne(t, s, Due).Key, key("o"))
 }
 
 func failures(t *testing.T, fresh func() *Store) {
@@ -95,9 +97,9 @@ func failures(t *testing.T, fresh func() *Store) {
 	finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Due, Failure: "first"})
 	finish(t, s, Report{Job: claimOne(t, s, Due), Next: Failed, Failure: "second"})
 	o := get(t, s, "o")
-	equal(t, "failure", fmt.Sprint(o.Stage, " ", o.Failures, " ", o.Error), "failed 2 second")
+	testenv.Equal(t, "failure", fmt.Sprint(o.Stage, " ", o.Failures, " ", o.Error), "failed 2 second")
 	add(t, s, alertOf("o", 2))
-	equal(t, "failures after new points", claimOne(t, s, Changed).Failures, 0)
+	testenv.Equal(t, "failures after new points", claimOne(t, s, Changed).Failures, 0)
 }
 
 func requeueing(t *testing.T, fresh func() *Store) {
@@ -109,12 +111,12 @@ func requeueing(t *testing.T, fresh func() *Store) {
 	add(t, s, alertOf("leased", 1))
 	job := claimOne(t, s, Changed)
 
-	equal(t, "failed objects requeued", value(s.RequeueAll(ctx, true))(t), 1)
-	equal(t, "named objects requeued", value(s.Requeue(ctx, key("leased"), key("leased"), key("absent")))(t), 1)
-	equal(t, "finished on the old settings", finish(t, s, announce(job, "late")), 0)
-	equal(t, "all requeued", value(s.RequeueAll(ctx, false))(t), 3)
+	testenv.Equal(t, "failed objects requeued", testenv.Value(s.RequeueAll(ctx, true))(t), 1)
+	testenv.Equal(t, "named objects requeued", testenv.Value(s.Requeue(ctx, key("leased"), key("leased"), key("absent")))(t), 1)
+	testenv.Equal(t, "finished on the old settings", finish(t, s, announce(job, "late")), 0)
+	testenv.Equal(t, "all requeued", testenv.Value(s.RequeueAll(ctx, false))(t), 3)
 	o := get(t, s, "done")
-	equal(t, "requeued candidate", fmt.Sprintf("%s %q %t", o.Stage, o.Outcome.Input, o.LastNotice().Stands), `changed "" true`)
+	testenv.Equal(t, "requeued candidate", fmt.Sprintf("%s %q %t", o.Stage, o.Outcome.Input, o.LastNotice().Stands), `changed "" true`)
 }
 
 func outboxes(t *testing.T, fresh func() *Store) {
@@ -125,14 +127,14 @@ func outboxes(t *testing.T, fresh func() *Store) {
 		finish(t, s, announce(claimOne(t, s, Changed), fmt.Sprint(day)))
 		want = append(want, fmt.Sprint("body of ", day))
 	}
-	first := value(s.Pending(ctx, "a", 2))(t)
-	equal(t, "key", first[0].Key, key("o"))
-	must(t, s.Acknowledge(ctx, "a", first))
-	must(t, s.Acknowledge(ctx, "a", first))
-	equal(t, "outbox a", bodies(t, s, "a"), want[2:])
-	equal(t, "outbox b", bodies(t, s, "b"), want)
-	equal(t, "outbox c", bodies(t, s, "c"), nil)
-	equal(t, "counts", value(s.Stats(ctx))(t).Outbox, map[string]int{"a": 10, "b": 12})
+	first := testenv.Value(s.Pending(ctx, "a", 2))(t)
+	testenv.Equal(t, "key", first[0].Key, key("o"))
+	testenv.Must(t, s.Acknowledge(ctx, "a", first))
+	testenv.Must(t, s.Acknowledge(ctx, "a", first))
+	testenv.Equal(t, "outbox a", bodies(t, s, "a"), want[2:])
+	testenv.Equal(t, "outbox b", bodies(t, s, "b"), want)
+	testenv.Equal(t, "outbox c", bodies(t, s, "c"), nil)
+	testenv.Equal(t, "counts", testenv.Value(s.Stats(ctx))(t).Outbox, map[string]int{"a": 10, "b": 12})
 }
 
 func outboxLock(t *testing.T, fresh func() *Store) {
@@ -145,7 +147,7 @@ func outboxLock(t *testing.T, fresh func() *Store) {
 		{"a", "x", time.Hour, true}, {"a", "y", time.Hour, false}, {"b", "y", time.Hour, true}, {"a", "x", time.Hour, true},
 		{"a", "y", 0, false}, {"a", "y", time.Hour, false}, {"a", "x", 0, true}, {"a", "y", time.Hour, true},
 	} {
-		equal(t, fmt.Sprint("step ", i), value(s.LockOutbox(t.Context(), step.sink, step.owner, step.ttl))(t), step.want)
+		testenv.Equal(t, fmt.Sprint("step ", i), testenv.Value(s.LockOutbox(t.Context(), step.sink, step.owner, step.ttl))(t), step.want)
 	}
 }
 
@@ -153,8 +155,8 @@ func TestAFolderTakesBackTheLeasesOfADeadProcess(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir, Options{})
 	add(t, s, alertOf("o", 1))
-	value(s.Claim(t.Context(), Changed, 1, time.Hour))(t)
+	testenv.Value(s.Claim(t.Context(), Changed, 1, time.Hour))(t)
 	refuses(t, dir, Options{}, "in use by another process")
-	must(t, s.Close())
-	equal(t, "lapses", claimOne(t, open(t, dir, Options{}), Changed).Lapses, 1)
+	testenv.Must(t, s.Close())
+	testenv.Equal(t, "lapses", claimOne(t, open(t, dir, Options{}), Changed).Lapses, 1)
 }

@@ -21,8 +21,8 @@ func TestRedisURLs(t *testing.T) {
 		"redis://:p%40ss@h:1/3":          "[h:1] 3  p@ss",
 		"rediss://u:a/b@c@h:1,[::1],i:2": "[h:1 [::1]:6379 i:2] 0 u a/b@c",
 	} {
-		o := value(RedisOptions{}.parse(location))(t)
-		equal(t, location, fmt.Sprintf("%v %d %s %s", o.Addrs, o.DB, o.Username, o.Password), want)
+		o := testenv.Value(RedisOptions{}.parse(location))(t)
+		testenv.Equal(t, location, fmt.Sprintf("%v %d %s %s", o.Addrs, o.DB, o.Username, o.Password), want)
 	}
 	for _, location := range []string{"http://:hunter2@h", "redis://", "redis://:hunter2@h:port", "redis://:hunter2@h/x", "redis://:hunter2%@h", "redis://h?password=hunter2"} {
 		if _, err := (RedisOptions{}).parse(location); err == nil || strings.Contains(err.Error(), "hunter2") {
@@ -34,7 +34,7 @@ func TestRedisURLs(t *testing.T) {
 func TestUnreachableRedisIsNamedWithoutItsPassword(t *testing.T) {
 	addr := testenv.FreeAddr(t)
 	err := refuses(t, "redis://:hunter2@"+addr, Options{}, "cannot use Redis at "+addr)
-	equal(t, "password shown", strings.Contains(err.Error(), "hunter2"), false)
+	testenv.Equal(t, "password shown", strings.Contains(err.Error(), "hunter2"), false)
 }
 
 func TestRedisWithPasswordAndTLS(t *testing.T) {
@@ -75,7 +75,7 @@ func TestSentinelFollowsAFailover(t *testing.T) {
 		_, err := s.Add(ctx, []alert.Alert{alertOf("o", 2)})
 		return err == nil
 	})
-	equal(t, "points", get(t, s, "o").Points, alertOf("o", 1, 2).Points)
+	testenv.Equal(t, "points", get(t, s, "o").Points, alertOf("o", 1, 2).Points)
 }
 
 func TestAClusterSharesTheObjects(t *testing.T) {
@@ -95,9 +95,9 @@ func TestAFullRedisChangesNothingAndCanBeEmptied(t *testing.T) {
 	server, ctx := testenv.Redis(t, testenv.RedisOptions{}), t.Context()
 	s := open(t, server.URL(), Options{})
 	populate(t, s)
-	value(s.LockOutbox(ctx, "b", "me", time.Hour))(t)
+	testenv.Value(s.LockOutbox(ctx, "b", "me", time.Hour))(t)
 	job := claimOne(t, s, Due)
-	must(t, server.Client.ConfigSet(ctx, "maxmemory", "1").Err())
+	testenv.Must(t, server.Client.ConfigSet(ctx, "maxmemory", "1").Err())
 
 	_, addErr := s.Add(ctx, []alert.Alert{alertOf("new", 1), alertOf("settled", 9)})
 	_, finishErr := s.Finish(ctx, announce(job, "e"))
@@ -107,20 +107,20 @@ func TestAFullRedisChangesNothingAndCanBeEmptied(t *testing.T) {
 		}
 	}
 	isPopulated(t, open(t, server.URL(), Options{}))
-	equal(t, "lock renewed", value(s.LockOutbox(ctx, "b", "me", time.Hour))(t), true)
-	must(t, s.Acknowledge(ctx, "b", value(s.Pending(ctx, "b", 9))(t)))
-	equal(t, "expired", value(s.Expire(ctx, 60100))(t), 2)
+	testenv.Equal(t, "lock renewed", testenv.Value(s.LockOutbox(ctx, "b", "me", time.Hour))(t), true)
+	testenv.Must(t, s.Acknowledge(ctx, "b", testenv.Value(s.Pending(ctx, "b", 9))(t)))
+	testenv.Equal(t, "expired", testenv.Value(s.Expire(ctx, 60100))(t), 2)
 
-	must(t, server.Client.ConfigSet(ctx, "maxmemory", "0").Err())
-	equal(t, "finished with room", finish(t, s, announce(job, "e")), 1)
-	equal(t, "outbox", bodies(t, s, "b"), []string{"body of e"})
+	testenv.Must(t, server.Client.ConfigSet(ctx, "maxmemory", "0").Err())
+	testenv.Equal(t, "finished with room", finish(t, s, announce(job, "e")), 1)
+	testenv.Equal(t, "outbox", bodies(t, s, "b"), []string{"body of e"})
 }
 
 func TestRiskyRedisSettingsAreReported(t *testing.T) {
 	safe := testenv.Redis(t, testenv.RedisOptions{})
-	equal(t, "warnings", open(t, safe.URL(), Options{}).Warnings(t.Context()), nil)
+	testenv.Equal(t, "warnings", open(t, safe.URL(), Options{}).Warnings(t.Context()), nil)
 	risky := testenv.Redis(t, testenv.RedisOptions{Config: []string{"appendonly no", "maxmemory-policy allkeys-lru"}})
-	equal(t, "warnings", len(open(t, risky.URL(), Options{}).Warnings(t.Context())), 2)
+	testenv.Equal(t, "warnings", len(open(t, risky.URL(), Options{}).Warnings(t.Context())), 2)
 }
 
 func TestADeletedRecordBlocksNoQueue(t *testing.T) {
@@ -129,8 +129,8 @@ func TestADeletedRecordBlocksNoQueue(t *testing.T) {
 	add(t, s, alertOf("a", 1))
 	add(t, s, alertOf("b", 1))
 	server.Del(s.backend.(*redisBackend).recordKey("ztf:a"))
-	equal(t, "claimed", claimOne(t, s, Changed).Key, key("b"))
-	equal(t, "queued", value(s.Stats(t.Context()))(t).Stages[Changed], 1)
+	testenv.Equal(t, "claimed", claimOne(t, s, Changed).Key, key("b"))
+	testenv.Equal(t, "queued", testenv.Value(s.Stats(t.Context()))(t).Stages[Changed], 1)
 }
 
 // A client sends a script again when it has lost the reply.
@@ -138,13 +138,13 @@ func TestASwapThatIsSentTwiceCountsOnce(t *testing.T) {
 	s := open(t, "redis://"+miniredis.RunT(t).Addr(), Options{})
 	c := change{key: "ztf:o", record: (&record{}).encode(), outbox: []outgoing{{"a", []byte("e")}}}
 	for range 2 {
-		equal(t, "made", value(s.backend.swap(t.Context(), []change{c}))(t), []bool{true})
+		testenv.Equal(t, "made", testenv.Value(s.backend.swap(t.Context(), []change{c}))(t), []bool{true})
 	}
-	equal(t, "outbox", bodies(t, s, "a"), []string{"e"})
+	testenv.Equal(t, "outbox", bodies(t, s, "a"), []string{"e"})
 }
 
 func usedMemory(t testing.TB, server *testenv.RedisServer) int {
-	return value(strconv.Atoi(server.Client.InfoMap(t.Context(), "memory").Item("Memory", "used_memory")))(t)
+	return testenv.Value(strconv.Atoi(server.Client.InfoMap(t.Context(), "memory").Item("Memory", "used_memory")))(t)
 }
 
 // fill stores objects of 60 points, each with the longest outcome that the pipeline keeps of one that is no candidate.
@@ -158,7 +158,7 @@ func fill(t testing.TB, s *Store, objects int) {
 		}
 		add(t, s, alerts...)
 		var reports []Report
-		for _, job := range value(s.Claim(t.Context(), Changed, len(alerts), time.Hour))(t) {
+		for _, job := range testenv.Value(s.Claim(t.Context(), Changed, len(alerts), time.Hour))(t) {
 			reports = append(reports, Report{Job: job, Next: Settled, Outcome: outcome})
 		}
 		finish(t, s, reports...)

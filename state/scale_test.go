@@ -33,7 +33,7 @@ func BenchmarkSeason(b *testing.B) {
 				b.ReportMetric(float64(inLarge.Microseconds())/rounds/batch, "µs/alert")
 				b.ReportMetric(inLarge.Seconds()/inSmall.Seconds(), "x-small-state")
 				start := time.Now()
-				expired := value(large.Expire(b.Context(), 60770))(b)
+				expired := testenv.Value(large.Expire(b.Context(), 60770))(b)
 				b.ReportMetric(float64(time.Since(start).Microseconds())/float64(expired), "µs/expired")
 				b.ReportMetric(0, "ns/op")
 			})
@@ -54,8 +54,8 @@ func seasonStore(b *testing.B, backend string, objects int) (s *Store, size func
 	db.NoSync = true // only while filling
 	fill(b, s, objects)
 	db.NoSync = false
-	must(b, db.Sync())
-	return s, func() int { return int(value(os.Stat(filepath.Join(dir, boltFile)))(b).Size()) }
+	testenv.Must(b, db.Sync())
+	return s, func() int { return int(testenv.Value(os.Stat(filepath.Join(dir, boltFile)))(b).Size()) }
 }
 
 func timeAdding(b *testing.B, s *Store, rng *rand.Rand, objects, n int) time.Duration {

@@ -1,9 +1,9 @@
 package simulate
 
 import (
-	"bytes"
 	"cmp"
 	_ "embed"
+	"encoding/binary"
 	"fmt"
 	"maps"
 	"math"
@@ -52,20 +52,31 @@ func Packets(sky []Object, cutoutBytes int, visit func(Packet) error) error {
 	for _, d := range all {
 		o := &sky[d.object]
 		_, _ = filler.Read(cutout) // it cannot fail
-		var data bytes.Buffer
-		container, err := goavro.NewOCFWriter(goavro.OCFConfig{W: &data, Codec: codec, SyncMarker: [16]byte([]byte("snblend simulate"))})
-		if err == nil {
-			err = container.Append([]native{o.alert(d.visit, cutout)})
-		}
+		body, err := codec.BinaryFromNative(nil, o.alert(d.visit, cutout))
 		if err == nil {
 			trigger := o.Visits[d.visit]
-			err = visit(Packet{fmt.Sprintf("%s_%d.avro", o.Name, candid(trigger)), trigger.MJD, data.Bytes()})
+			err = visit(Packet{fmt.Sprintf("%s_%d.avro", o.Name, candid(trigger)), trigger.MJD, container(body)})
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// container wraps one record. goavro's writer orders its header at random, and
+// a seed is to give the same bytes each time.
+func container(body []byte) []byte {
+	const marker = "snblend simulate"
+	sized := func(data []byte, text string) []byte {
+		return append(binary.AppendVarint(data, int64(len(text))), text...)
+	}
+	data := binary.AppendVarint([]byte("Obj\x01"), 2)
+	for _, text := range []string{"avro.codec", "null", "avro.schema", alertSchema} {
+		data = sized(data, text)
+	}
+	data = append(append(data, 0), marker...)
+	return append(sized(binary.AppendVarint(data, 1), string(body)), marker...)
 }
 
 // native is a record as goavro takes it.

@@ -58,8 +58,8 @@ func Kafka(t testing.TB, options KafkaOptions) *KafkaServer {
 			format = append(format, "--add-scram", fmt.Sprintf("SCRAM-SHA-%s=[name=%s,password=%s]", hash, k.User, k.Password))
 		}
 	}
-	must(t, os.WriteFile(k.properties, fmt.Appendf(nil, kafkaProperties, controller, plain, k.Addr, listeners, filepath.Join(dir, "data"), security), 0o600))
-	must(t, k.java(format...).Wait())
+	Must(t, os.WriteFile(k.properties, fmt.Appendf(nil, kafkaProperties, controller, plain, k.Addr, listeners, filepath.Join(dir, "data"), security), 0o600))
+	Must(t, k.java(format...).Wait())
 	k.Start()
 	return k
 }
@@ -128,19 +128,49 @@ func (k *KafkaServer) CreateTopic(name string, partitions int, settings ...strin
 	}
 	create := kmsg.NewPtrCreateTopicsRequest()
 	create.Topics = append(create.Topics, topic)
+	k.awaitPartitions(create, name, partitions)
+}
+
+// DeleteTopic deletes a topic and waits until it is gone.
+func (k *KafkaServer) DeleteTopic(name string) {
+	k.t.Helper()
+	remove := kmsg.NewPtrDeleteTopicsRequest()
+	remove.TopicNames, remove.Topics = []string{name}, []kmsg.DeleteTopicsRequestTopic{{Topic: &name}}
+	k.awaitPartitions(remove, name, 0)
+}
+
+func (k *KafkaServer) awaitPartitions(request kmsg.Request, topic string, partitions int) {
+	k.t.Helper()
 	describe := kmsg.NewPtrMetadataRequest()
-	describe.Topics = []kmsg.MetadataRequestTopic{{Topic: &name}}
-	Eventually(k.t, "topic "+name, func() bool {
-		k.ask(create)
+	describe.Topics = []kmsg.MetadataRequestTopic{{Topic: &topic}}
+	Eventually(k.t, "a change of the topic "+topic, func() bool {
+		k.ask(request)
 		reply, ok := k.ask(describe).(*kmsg.MetadataResponse)
 		return ok && len(reply.Topics) == 1 && len(reply.Topics[0].Partitions) == partitions
 	})
 }
 
+// Committed returns the sum of a group's committed offsets, or -1 if the broker does not say.
+func (k *KafkaServer) Committed(group string) int {
+	request := kmsg.NewPtrOffsetFetchRequest()
+	request.Group = group
+	reply, ok := k.ask(request).(*kmsg.OffsetFetchResponse)
+	if !ok || reply.ErrorCode != 0 {
+		return -1
+	}
+	sum := 0
+	for _, topic := range reply.Topics {
+		for _, p := range topic.Partitions {
+			sum += int(max(p.Offset, 0))
+		}
+	}
+	return sum
+}
+
 // ask returns nil if the broker does not answer.
 func (k *KafkaServer) ask(request kmsg.Request) kmsg.Response {
 	client, err := kgo.NewClient(kgo.SeedBrokers(k.Addr), kgo.RequestRetries(0))
-	must(k.t, err)
+	Must(k.t, err)
 	defer client.Close()
 	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
 	defer cancel()

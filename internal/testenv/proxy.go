@@ -23,7 +23,7 @@ func NewProxy(t testing.TB, target string) *Proxy {
 	p := &Proxy{Addr: FreeAddr(t)}
 	p.Restore()
 	listener, err := net.Listen("tcp", p.Addr)
-	must(t, err)
+	Must(t, err)
 	t.Cleanup(func() {
 		listener.Close()
 		p.Cut()

@@ -56,11 +56,11 @@ func Redis(t testing.TB, options RedisOptions) *RedisServer {
 		r.CertFile, r.KeyFile = Certificate(t)
 		lines = append(lines, "port 0", "tls-port "+port(r.Addr), "tls-cert-file "+r.CertFile, "tls-key-file "+r.KeyFile, "tls-ca-cert-file "+r.CertFile)
 		pair, err := tls.LoadX509KeyPair(r.CertFile, r.KeyFile)
-		must(t, err)
+		Must(t, err)
 		client.TLSConfig = &tls.Config{Certificates: []tls.Certificate{pair}, RootCAs: x509.NewCertPool()}
 		client.TLSConfig.RootCAs.AddCert(pair.Leaf)
 	}
-	must(t, os.WriteFile(r.args[0], []byte(strings.Join(append(lines, options.Config...), "\n")+"\n"), 0o600))
+	Must(t, os.WriteFile(r.args[0], []byte(strings.Join(append(lines, options.Config...), "\n")+"\n"), 0o600))
 	r.Client = redis.NewClient(client)
 	t.Cleanup(func() { r.Client.Close() })
 	r.Start()
@@ -89,10 +89,10 @@ func RedisCluster(t testing.TB) []*RedisServer {
 	for i := range nodes {
 		bus := port(FreeAddr(t))
 		s := Redis(t, RedisOptions{Config: []string{"cluster-enabled yes", "cluster-port " + bus, "cluster-announce-ip 127.0.0.1"}})
-		must(t, s.Client.Do(ctx, "cluster", "addslotsrange", i*slots/nodes, (i+1)*slots/nodes-1).Err())
-		must(t, s.Client.Do(ctx, "cluster", "set-config-epoch", i+1).Err())
+		Must(t, s.Client.Do(ctx, "cluster", "addslotsrange", i*slots/nodes, (i+1)*slots/nodes-1).Err())
+		Must(t, s.Client.Do(ctx, "cluster", "set-config-epoch", i+1).Err())
 		for _, other := range servers {
-			must(t, other.Client.Do(ctx, "cluster", "meet", "127.0.0.1", port(s.Addr), bus).Err())
+			Must(t, other.Client.Do(ctx, "cluster", "meet", "127.0.0.1", port(s.Addr), bus).Err())
 		}
 		servers = append(servers, s)
 	}
