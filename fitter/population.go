@@ -24,12 +24,20 @@ type classShare struct {
 	// is uniform enough for a fine grid to matter. A class with no step was
 	// learned in the observer's frame.
 	step float64
+	// minDelay (days) is the shortest delay that the class's own bumps do not mimic.
+	minDelay float64
 }
 
 func (c Classes) total() float64 { return c.Ia + c.Distorted + c.Stripped + c.II + c.Other }
 
 func (c Classes) list() []classShare {
-	return []classShare{{"ia", c.Ia, 0.1}, {"distorted", c.Distorted, 0}, {"stripped", c.Stripped, 0.2}, {"ii", c.II, 0.2}, {"other", c.Other, 0.2}}
+	return []classShare{
+		{"ia", c.Ia, 0.1, 0},
+		{"distorted", c.Distorted, 0, 17},
+		{"stripped", c.Stripped, 0.2, 0},
+		{"ii", c.II, 0.2, 0},
+		{"other", c.Other, 0.2, 0},
+	}
 }
 
 // Population is the family of shapes learned from supernovae. All bands share
@@ -54,7 +62,7 @@ type Population struct {
 func DefaultPopulation() Population {
 	return Population{
 		OneImage:  Classes{Ia: 0.58, Distorted: 0.02, Stripped: 0.1, II: 0.2, Other: 0.1, MaxRedshift: 0.2},
-		TwoImages: Classes{Ia: 0.8, Distorted: 0.2, MaxRedshift: 0.6},
+		TwoImages: Classes{Ia: 0.98, Distorted: 0.02, MaxRedshift: 0.6},
 		DustSD:    0.2, Variation: 1, Before: 90, After: 100,
 		FluxFloor: 0.02, PeakFloor: 0.01, OutlierSigma: 4, ScatterSD: 0.25,
 	}

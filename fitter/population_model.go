@@ -16,6 +16,7 @@ type populationModel struct {
 	logShare    float64    // of this class and redshift in the prior
 	lens        *lensPrior // nil for one image
 	first, last float64    // times of the data's ends
+	minDelay    float64
 }
 
 // LogDensity implements [nuts.Target].
@@ -23,7 +24,7 @@ func (m *populationModel) LogDensity(x, grad []float64) float64 {
 	lens := m.lens.draw(x)
 	logp, byLogMu, byDelay := m.likelihood.LogDensity(x, grad, population.Second(lens))
 	if m.lens != nil {
-		penalty, byPeakTime, alsoByDelay := m.unseen(x[population.PeakTime], lens.Delay)
+		penalty, byPeakTime, alsoByDelay := m.doubt(x[population.PeakTime], lens.Delay)
 		logp, byDelay = logp+penalty, byDelay+alsoByDelay
 		if grad != nil {
 			grad[population.PeakTime] += byPeakTime
@@ -32,15 +33,17 @@ func (m *populationModel) LogDensity(x, grad []float64) float64 {
 	return finite(logp + m.logShare + m.lens.add(x, grad, lens, byLogMu, byDelay))
 }
 
-// unseen takes prior mass from pairs in which an image peaks outside the span
-// of the data, and returns its slopes too. Such an image is free to mend any
-// flaw at the edge of the curve, and could never be confirmed. The prior is
-// not renormalised, so this only ever lowers the score.
-func (m *populationModel) unseen(peakTime, delay float64) (logp, byPeakTime, byDelay float64) {
+// doubt takes prior mass from pairs that could never be confirmed, and returns
+// its slopes too: those in which an image peaks outside the span of the data,
+// where it is free to mend any flaw at the edge of the curve, and those closer
+// than the class's own bumps. The prior is not renormalised, so this only ever
+// lowers the score.
+func (m *populationModel) doubt(peakTime, delay float64) (logp, byPeakTime, byDelay float64) {
 	const ahead, softness = 8, 4 // days; a second image shows on its rise
 	early := min(0, peakTime-m.first) / softness
 	late := max(0, peakTime+delay-m.last-ahead) / softness
-	return -(early*early + late*late) / 2, -(early + late) / softness, -late / softness
+	short := min(0, delay-m.minDelay) // in units of one day
+	return -(early*early + late*late + short*short) / 2, -(early + late) / softness, -late/softness - short
 }
 
 func (m *populationModel) realise(x []float64, rng *rand.Rand) realisation {
@@ -65,7 +68,7 @@ func (p Population) models(classes Classes, obs *population.Observations, lens *
 		for i := range redshifts {
 			shape := shapeFor(c.name, math.Expm1(c.step*(float64(i)+0.4)), obs.Bands)
 			out = append(out, &populationModel{
-				likelihood: population.NewLikelihood(shape, obs, spread), lens: lens, first: obs.First, last: obs.Last,
+				likelihood: population.NewLikelihood(shape, obs, spread), lens: lens, first: obs.First, last: obs.Last, minDelay: c.minDelay,
 				logShare: math.Log(c.share / classes.total() / float64(redshifts)),
 			})
 		}

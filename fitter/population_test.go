@@ -39,8 +39,8 @@ func TestPopulationGradient(t *testing.T) {
 	}
 	for _, m := range p.models(p.TwoImages, obs, d.settings.Lens.compile()) {
 		// The last two put an image outside the data.
-		for _, peakTime := range []float64{-30, -70, 85} {
-			checkGradient(t, m, m.coordinates(start{peakTime: peakTime, lens: Draw{30, 0.8}}))
+		for _, s := range []start{{lens: Draw{12, 0.8}}, {peakTime: -30, lens: Draw{30, 1}}, {peakTime: -70, lens: Draw{30, 1}}, {peakTime: 85, lens: Draw{30, 1}}} {
+			checkGradient(t, m, m.coordinates(s))
 		}
 	}
 }

@@ -19,7 +19,7 @@ type recipe struct {
 
 var recipes = []recipe{
 	{"ia", 3.2, 17, 0.12, 8, 0.12},
-	{"distorted", 3, 15, 0.2, 4, 0.15},
+	{"distorted", 3, 15, 0.25, 20, 0.15},
 	{"stripped", 3, 22, 0.2, 8, 0.3},
 	{"ii", 2, 70, 0.2, 8, 0.3},
 	{"other", 3, 30, 0.25, 16, 0.6},
