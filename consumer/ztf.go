@@ -75,7 +75,7 @@ func (p *packet) ztfHead() alert.Alert {
 			Distance: within(c.NearestDist, 0, math.MaxFloat64), Mag: within(c.NearestMag, 1, 40), StarScore: within(c.StarScore, 0, 1),
 		},
 		Past:   alert.Past{Detections: int(max(c.Detections, 0)), Exposures: int(max(c.Exposures, 0))},
-		Points: append(make(lightcurve.Curve, 0, 1+len(p.History)+len(p.Forced)), trigger),
+		Points: lightcurve.Curve{trigger},
 	}
 	if first := c.FirstJD.Value - phot.JDOffset; lightcurve.PlausibleMJD(first) {
 		a.Past.FirstMJD = first
@@ -91,18 +91,18 @@ func (p *packet) ztf() alert.Alert {
 	if mag := within(p.Candidate.Mag, 0, 30); mag != nil {
 		brightness = int64((30 - *mag) * 1000)
 	}
-	for _, rows := range [...][]ztfRow{p.History, p.Forced} {
-		for i := range rows {
-			a.Points = append(a.Points, rows[i].point(brightness))
-		}
+	var room [64]lightcurve.Point // on the stack, and enough for most alerts
+	history := room[:0]
+	for i := range p.History {
+		history = append(history, p.History[i].point(brightness))
 	}
-	// A forced row that failed has a limit too, which is no evidence of a non-detection.
 	for i := range p.Forced {
-		if point := &a.Points[1+len(p.History)+i]; point.Kind == lightcurve.Limit {
-			point.FluxErr = 0
+		// A forced row that failed has a limit too, which is no evidence of a non-detection.
+		if point := p.Forced[i].point(brightness); point.Kind != lightcurve.Limit {
+			history = append(history, point)
 		}
 	}
-	a.Points = lightcurve.Merge(a.Points, nil)
+	a.Points = lightcurve.Merge(history, a.Points)
 	return a
 }
 

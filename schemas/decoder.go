@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"reflect"
+	"sync/atomic"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 )
@@ -19,6 +20,7 @@ type Decoder[T any] struct {
 	limits Limits
 	seed   maphash.Seed
 	plans  *lru.Cache[uint64, *compiled]
+	last   atomic.Pointer[compiled] // spares most messages the hash and the lock
 }
 
 // compiled is the outcome of planning for one writer schema. Schemas are told
@@ -35,7 +37,7 @@ func NewDecoder[T any](limits Limits) (*Decoder[T], error) {
 		return nil, err
 	}
 	plans, err := lru.New[uint64, *compiled](limits.CachedSchemas)
-	return &Decoder[T]{limits, maphash.MakeSeed(), plans}, err
+	return &Decoder[T]{limits: limits, seed: maphash.MakeSeed(), plans: plans}, err
 }
 
 // Body decodes one bare Avro record, which must fill body exactly.
@@ -56,8 +58,12 @@ func (d *Decoder[T]) reader(schema []byte) (reader, error) {
 	if len(schema) > d.limits.SchemaBytes {
 		return nil, fmt.Errorf("writer schema: %w", &LimitError{"schema_bytes", d.limits.SchemaBytes})
 	}
+	if c := d.last.Load(); c != nil && bytes.Equal(c.text, schema) {
+		return c.read, c.err
+	}
 	key := maphash.Bytes(d.seed, schema)
 	if c, ok := d.plans.Get(key); ok && bytes.Equal(c.text, schema) {
+		d.last.Store(c)
 		return c.read, c.err
 	}
 	c := &compiled{text: bytes.Clone(schema)}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 )
 
@@ -88,14 +89,20 @@ func (p planner) array(n *node, t reflect.Type) (reader, error) {
 	}, err
 }
 
+// fieldPlan reads one wanted field, after skipping the others before it.
+type fieldPlan struct {
+	before []step
+	index  []int
+	read   reader
+	// Most fields are null or one type. For those, these are the bytes that select
+	// each, and the type's own reader; for the rest the bytes are -1.
+	null, present int
+	readPresent   reader
+}
+
 func (p planner) record(n *node, t reflect.Type) (reader, error) {
-	type wanted struct {
-		before []step
-		index  []int
-		read   reader
-	}
 	var (
-		fields  []wanted
+		fields  []fieldPlan
 		skipped []step
 	)
 	targets := fieldsByName(t)
@@ -110,7 +117,11 @@ func (p planner) record(n *node, t reflect.Type) (reader, error) {
 		if err != nil {
 			return nil, fmt.Errorf("field %s %w", n.names[i], err)
 		}
-		fields, skipped = append(fields, wanted{skipped, target.Index, read}), nil
+		f := fieldPlan{before: skipped, index: target.Index, read: read, null: -1, present: -1}
+		if null := slices.Index(child.children, primitives["null"]); child.kind == kindUnion && len(child.children) == 2 && null >= 0 {
+			f.null, f.present, f.readPresent = 2*null, 2*(1-null), p[pairing{child.children[1-null], target.Type}]
+		}
+		fields, skipped = append(fields, f), nil
 	}
 	return func(c *cursor, v reflect.Value) {
 		for i := range fields {
@@ -118,7 +129,21 @@ func (p planner) record(n *node, t reflect.Type) (reader, error) {
 			if f.before != nil {
 				c.skip(f.before)
 			}
-			f.read(c, v.FieldByIndex(f.index))
+			read := f.read
+			if c.pos < len(c.data) {
+				switch int(c.data[c.pos]) {
+				case f.null:
+					c.pos++
+					continue
+				case f.present:
+					c.pos, read = c.pos+1, f.readPresent
+				}
+			}
+			field := v
+			for _, i := range f.index {
+				field = field.Field(i)
+			}
+			read(c, field)
 		}
 		c.skip(skipped)
 	}, nil

@@ -1,21 +1,31 @@
 package schemas
 
-type opcode uint8
-
-const (
-	opFixed    opcode = iota // size bytes
-	opVarint                 // an int, long or enum
-	opOptional               // a union of two types, each of one size
-	opOther                  // whatever node is
-)
-
 // step is one instruction for passing over a value. Every step consumes a byte
 // or more, so the work is bounded by the message however the schema nests.
 type step struct {
-	op    opcode
-	sizes [2]int32 // of an opOptional's branches, with the byte that selects them
-	size  int
+	// moves holds what follows the first and the second branch of a union. For any
+	// other type both hold what the value is. A move is a number of bytes, or one of those below.
+	moves [2]int32
+	union bool
 	node  *node
+}
+
+const (
+	moveVarint = -1 - iota
+	moveBytes
+	moveOther // whatever the step's node is
+)
+
+func moveOf(n *node) int32 {
+	switch {
+	case n.size != varies:
+		return int32(n.size)
+	case n.kind == kindLong || n.kind == kindEnum:
+		return moveVarint
+	case n.kind == kindBytes:
+		return moveBytes
+	}
+	return moveOther
 }
 
 func stepsOf(n *node) []step {
@@ -30,23 +40,21 @@ func stepsOf(n *node) []step {
 }
 
 func appendStep(steps []step, n *node) []step {
-	switch last := len(steps) - 1; {
-	case n.size == 0:
+	move, last := moveOf(n), len(steps)-1
+	switch {
+	case move == 0:
 		return steps
-	case n.size != varies && last >= 0 && steps[last].op == opFixed:
-		steps[last].size = min(steps[last].size+n.size, hugeSize)
-		return steps
-	case n.size != varies:
-		return append(steps, step{op: opFixed, size: n.size})
-	case n.kind == kindLong || n.kind == kindEnum:
-		return append(steps, step{op: opVarint})
-	case n.kind == kindUnion && len(n.children) == 2 && min(n.children[0].size, n.children[1].size) != varies:
-		return append(steps, step{op: opOptional, sizes: [2]int32{int32(n.children[0].size) + 1, int32(n.children[1].size) + 1}, node: n})
+	case move > 0 && last >= 0 && !steps[last].union && steps[last].moves[0] > 0:
+		move, steps = min(move+steps[last].moves[0], hugeSize), steps[:last]
+	case n.kind == kindUnion && len(n.children) == 2:
+		if moves := [2]int32{moveOf(n.children[0]), moveOf(n.children[1])}; min(moves[0], moves[1]) != moveOther {
+			return append(steps, step{moves, true, n})
+		}
 	}
-	return append(steps, step{op: opOther, node: n})
+	return append(steps, step{[2]int32{move, move}, false, n})
 }
 
-// skip runs steps. Nine fields in ten are nullable numbers, so those are passed
+// skip runs steps. Nine fields in ten are nullable scalars, so those are passed
 // here, without a call.
 func (c *cursor) skip(steps []step) {
 	data, pos := c.data, c.pos
@@ -55,22 +63,32 @@ func (c *cursor) skip(steps []step) {
 			c.fail(errShort)
 			return
 		}
-		switch s, b := &steps[i], data[pos]; {
-		case s.op == opOptional && b&^2 == 0:
-			pos += int(s.sizes[b>>1&1])
-		case s.op == opFixed:
-			pos += s.size
-		case s.op == opVarint && b < 0x80:
-			pos++
-		case s.op == opVarint:
-			c.pos = pos
-			c.long()
-			pos = c.pos
-		default:
-			c.pos = pos
-			c.skipOther(s.node)
-			pos = c.pos
+		s := &steps[i]
+		move := s.moves[0]
+		if s.union {
+			// Branches, which the processor predicts, beat indexing by the byte, which it must wait for.
+			switch data[pos] {
+			case 0:
+				pos++
+			case 2:
+				pos, move = pos+1, s.moves[1]
+			default:
+				move = moveOther
+			}
 		}
+		if move >= 0 {
+			pos += int(move)
+			continue
+		}
+		switch c.pos = pos; move {
+		case moveVarint:
+			c.long()
+		case moveBytes:
+			c.bytes()
+		default:
+			c.skipOther(s.node)
+		}
+		pos = c.pos
 	}
 	if c.pos = pos; pos > len(data) {
 		c.fail(errShort)
@@ -79,8 +97,6 @@ func (c *cursor) skip(steps []step) {
 
 func (c *cursor) skipOther(n *node) {
 	switch n.kind {
-	case kindBytes:
-		c.bytes()
 	case kindUnion:
 		if i, ok := c.branch(len(n.children)); ok && n.children[i].size != 0 {
 			c.skip(n.children[i].steps)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"reflect"
 	"strings"
+	"unsafe"
 )
 
 // Number is a numeric field that may be absent. Null, NaN and infinity all
@@ -15,10 +16,10 @@ type Number struct {
 
 var numberType = reflect.TypeFor[Number]()
 
+// setNumber needs v to be a Number. Setting its fields by reflection would cost a tenth of all decoding.
 func setNumber(v reflect.Value, x float64) {
 	if !math.IsNaN(x) && !math.IsInf(x, 0) {
-		v.Field(0).SetFloat(x)
-		v.Field(1).SetBool(true)
+		*(*Number)(unsafe.Pointer(v.UnsafeAddr())) = Number{x, true}
 	}
 }
 
