@@ -11,7 +11,7 @@ import (
 )
 
 func TestRealKafkaLoginsAndTLS(t *testing.T) {
-	k := testenv.Kafka(t, testenv.KafkaOptions{Secure: true})
+	k := realKafka(t, testenv.KafkaOptions{Secure: true})
 	k.CreateTopic("alerts", 2)
 	c := connect(t, k.Addr)
 	checkOnlyCommitsCount(t, c)

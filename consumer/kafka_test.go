@@ -39,6 +39,13 @@ func fakeCluster(t *testing.T, topics ...string) cluster {
 	return connect(t, broker.Addr)
 }
 
+func realKafka(t *testing.T, options testenv.KafkaOptions) *testenv.KafkaServer {
+	if testing.Short() {
+		t.Skip("starts Apache Kafka")
+	}
+	return testenv.Kafka(t, options)
+}
+
 func (c cluster) create(topic string) {
 	request := kmsg.NewPtrCreateTopicsRequest()
 	request.Topics = []kmsg.CreateTopicsRequestTopic{{Topic: topic, NumPartitions: 2, ReplicationFactor: 1}}
@@ -231,7 +238,7 @@ func TestASpanPicksItsNightlyTopics(t *testing.T) {
 }
 
 func TestRealKafkaOutageAndNights(t *testing.T) {
-	k := testenv.Kafka(t, testenv.KafkaOptions{Proxied: true})
+	k := realKafka(t, testenv.KafkaOptions{Proxied: true})
 	k.CreateTopic("alerts", 2)
 	c := connect(t, k.Addr)
 	c.send("alerts", 0, time.Now(), "a")

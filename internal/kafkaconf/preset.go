@@ -13,19 +13,24 @@ type preset struct {
 	login     bool
 	userGroup bool // the group id must start with the user's name
 	topic     string
+	registry  string
 }
 
 var presets = map[string]preset{
 	"ztf":             {broker: "public.alerts.ztf.uw.edu:9092", topic: "ztf_{date}_programid1"},
 	"ztf-partnership": {broker: "partnership.alerts.ztf.uw.edu:9092", topic: "ztf_{date}_programid2"},
-	"rubin":           {broker: "rubin-alert-stream-bootstrap.slac.stanford.edu:9094", login: true, userGroup: true, topic: "lsst-alerts-v11"},
-	"babamul":         {broker: "kaboom.caltech.edu:9093", login: true, userGroup: true},
-	"fink":            {},
-	"lasair":          {},
+	"rubin": {broker: "rubin-alert-stream-bootstrap.slac.stanford.edu:9094", login: true, userGroup: true, topic: "lsst-alerts-v11",
+		registry: "https://rubin-alert-schemas.slac.stanford.edu"},
+	"babamul": {broker: "kaboom.caltech.edu:9093", login: true, userGroup: true},
+	"fink":    {},
+	"lasair":  {},
 }
 
 // DefaultTopic returns the preset's usual topic, or "" if it has none.
 func (s Settings) DefaultTopic() string { return presets[s.Preset].topic }
+
+// DefaultRegistry returns the URL of the preset's schema registry, or "" if it has none.
+func (s Settings) DefaultRegistry() string { return presets[s.Preset].registry }
 
 // Group returns the consumer group to join: the given one, or else a default
 // that the preset's service accepts.
