@@ -18,11 +18,14 @@ type Coverage struct {
 	AfterDays  float64 `json:"after_days" help:"days after the peak in which points count"`
 	Fraction   float64 `json:"fraction" help:"share of its band's peak that a point must exceed to count"`
 	MinSNR     float64 `json:"min_snr" help:"signal-to-noise ratio that a point must reach to count"`
-	EachBand   bool    `json:"each_band" help:"ask this of every band in the profile, not of all bands together"`
+	// LongRise keeps a candidate from being retracted while a brighter second
+	// image rises and the newest point is the peak. It costs fits of slow risers.
+	LongRise float64 `json:"long_rise" help:"no points are needed after a peak that comes this many days after the first that counts; 0 always needs them"`
+	EachBand bool    `json:"each_band" help:"ask this of every band in the profile, not of all bands together"`
 }
 
 func (c Coverage) validate() error {
-	if c.Before < 0 || c.Total < 0 || c.After < 1 || !(c.BeforeDays > 0 && c.AfterDays > 0 && c.Fraction >= 0 && c.MinSNR >= 0) {
+	if c.Before < 0 || c.Total < 0 || c.After < 1 || !(c.BeforeDays > 0 && c.AfterDays > 0 && c.Fraction >= 0 && c.MinSNR >= 0 && c.LongRise >= 0) {
 		return errors.New("after, before_days and after_days must be positive, and the rest not negative")
 	}
 	return nil
@@ -42,6 +45,7 @@ func (c Coverage) Check(d *fitter.Data, bands []lightcurve.Band) []Criterion {
 
 func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) []Criterion {
 	var before, after float64
+	neededAfter := float64(c.After)
 	for _, b := range d.Bands {
 		if !slices.Contains(bands, b.Band) {
 			continue
@@ -51,6 +55,9 @@ func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) 
 			case p.Flux <= c.Fraction*b.Peak.Flux || p.Flux < c.MinSNR*p.FluxErr:
 			case p.MJD <= b.Peak.MJD:
 				before++
+				if c.LongRise > 0 && b.Peak.MJD-p.MJD >= c.LongRise {
+					neededAfter = 0
+				}
 			default:
 				after++
 			}
@@ -58,7 +65,7 @@ func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) 
 	}
 	out := []Criterion{
 		test("points_before_peak"+suffix, before, ">=", float64(c.Before)),
-		test("points_after_peak"+suffix, after, ">=", float64(c.After)),
+		test("points_after_peak"+suffix, after, ">=", neededAfter),
 	}
 	if c.Total > 0 {
 		out = append(out, test("points_near_peak"+suffix, before+after, ">=", float64(c.Total)))

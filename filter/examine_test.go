@@ -75,6 +75,15 @@ func TestEveryProfileTellsADoubleFromASingle(t *testing.T) {
 	}
 }
 
+func TestACandidateStandsWhileABrighterSecondImageRises(t *testing.T) {
+	c := observe(36, 2.3, 2)
+	for night := 60027.0; night < 60040; night += 2 {
+		if r := examine(t, ProfileFor(alert.ZTF), c.Between(0, night)); r.Verdict != Candidate {
+			t.Errorf("on MJD %v it is %s: %q", night, r.Verdict, r.Reasons)
+		}
+	}
+}
+
 func TestResultIgnoresOrderAndUnusablePoints(t *testing.T) {
 	p, clean := ProfileFor(alert.ZTF), observe(25, 1, 3)
 	dirty := append(slices.Clone(clean),

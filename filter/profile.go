@@ -39,7 +39,7 @@ func ProfileFor(survey alert.Survey) Profile {
 	p := Profile{
 		Name: string(alert.ZTF), Bands: []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I},
 		Triage:   DefaultTriage(),
-		Coverage: Coverage{Before: 2, After: 3, Total: 8, BeforeDays: 60, AfterDays: 60, MinSNR: 3},
+		Coverage: Coverage{Before: 2, After: 3, Total: 8, BeforeDays: 60, AfterDays: 60, MinSNR: 3, LongRise: 25},
 		Fit:      fitter.Stream(),
 		Selection: Selection{
 			Seeds: 1, Votes: 1, MaxRHat: 1.05, MaxDivergent: 0.02,

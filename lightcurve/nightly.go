@@ -42,6 +42,7 @@ func weightedMean(points Curve) Point {
 	for _, p := range points {
 		z := (p.Flux - mean.Flux) / p.FluxErr
 		chi2 += z * z
+		mean.Proprietary = mean.Proprietary || p.Proprietary
 	}
 	// Two spare degrees of freedom keep ordinary noise from inflating the error.
 	mean.FluxErr = best * math.Sqrt(max(1, chi2/float64(len(points)+1))/total)
