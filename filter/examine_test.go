@@ -109,6 +109,14 @@ func TestOneWildPointMakesNoLens(t *testing.T) {
 	}
 }
 
+func TestAStrayEarlyPointIsNoFirstImage(t *testing.T) {
+	c := append(observe(0, 0, 3).Between(59992, 70000), lightcurve.Point{MJD: 59955, Band: "g", Flux: 5e4, FluxErr: 8000})
+	r := examine(t, ProfileFor(alert.ZTF), c)
+	if r.Verdict != Rejected || !strings.Contains(strings.Join(r.Reasons, " "), "image_points") {
+		t.Errorf("%s: %+v", r.Verdict, r.Criteria)
+	}
+}
+
 func TestCurvesWithNothingToFitAreInsufficient(t *testing.T) {
 	negative := observe(0, 0, 1)
 	for i := range negative {

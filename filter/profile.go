@@ -45,7 +45,7 @@ func ProfileFor(survey alert.Survey) Profile {
 			Seeds: 1, Votes: 1, MaxRHat: 1.05, MaxDivergent: 0.02,
 			MinDelay: 10, MarginalDelay: 7, DelayProbability: 0.8,
 			MinMu: 0.25, MaxMu: 4, MuProbability: 0.5,
-			UseScore: true, MinScore: 3, MarginalScore: 1.5, YoungScore: 3, YoungDays: 25, MaxScatter: 2,
+			UseScore: true, MinScore: 3, MarginalScore: 1.5, YoungScore: 3, YoungDays: 25, MinImagePoints: 3, MaxScatter: 2,
 		},
 	}
 	if survey == alert.LSST {

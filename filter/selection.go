@@ -28,9 +28,10 @@ type Selection struct {
 	// A stream looks at each object night after night, and the newest points
 	// have no later ones to contradict them. Asking more of a young second
 	// image keeps retractions rare, and delays a weak candidate by some days.
-	YoungScore float64 `json:"young_score" help:"score added to min_score while the data end at the second peak; more before it"`
-	YoungDays  float64 `json:"young_days" help:"days after the second peak by which that addition has fallen to 0"`
-	MaxScatter float64 `json:"max_scatter" help:"largest factor on the errors that the two-image fit may need; 0 allows any"`
+	YoungScore     float64 `json:"young_score" help:"score added to min_score while the data end at the second peak; more before it"`
+	YoungDays      float64 `json:"young_days" help:"days after the second peak by which that addition has fallen to 0"`
+	MinImagePoints int     `json:"min_image_points" help:"points that must show each image, so that one stray point cannot be an image"`
+	MaxScatter     float64 `json:"max_scatter" help:"largest factor on the errors that the two-image fit may need; 0 allows any"`
 }
 
 func (s Selection) validate() error {
@@ -74,6 +75,22 @@ func (s Selection) Judge(f *fitter.Fit) (Verdict, []Criterion) {
 	return Rejected, criteria
 }
 
+// imagePoints counts the points that show the less well seen image: those
+// where it is two and a half errors bright and gives much of the light. The
+// first has its rise to itself, so it must give most; the second, a quarter.
+func imagePoints(f *fitter.Fit) float64 {
+	var counts [2]float64
+	for _, p := range f.Photometry {
+		first, second := f.Flux(p.Band, p.MJD)
+		for i, flux := range [2]float64{first, second} {
+			if flux >= max((first+second)*[2]float64{0.6, 0.25}[i], 2.5*p.FluxErr) {
+				counts[i]++
+			}
+		}
+	}
+	return min(counts[0], counts[1])
+}
+
 // youth is the further score asked of a second image that has only just appeared.
 func (s Selection) youth(f *fitter.Fit) float64 {
 	if s.YoungDays == 0 || len(f.Photometry) == 0 {
@@ -100,6 +117,9 @@ func (s Selection) lensing(f *fitter.Fit, delay, score float64) []Criterion {
 	}
 	if s.UseDIC {
 		out = append(out, test("delta_dic", f.DeltaDIC, "<", s.MaxDeltaDIC))
+	}
+	if s.MinImagePoints > 0 {
+		out = append(out, test("image_points", imagePoints(f), ">=", float64(s.MinImagePoints)))
 	}
 	if s.MaxScatter > 0 {
 		out = append(out, test("scatter", f.TwoImages.Scatter, "<=", s.MaxScatter))

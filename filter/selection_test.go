@@ -26,6 +26,7 @@ func TestEachCriterionDecides(t *testing.T) {
 		return func(f *fitter.Fit) { copy(f.Draws, slices.Repeat([]fitter.Draw{d}, n)) }
 	}
 	paper, ztf := paper().Selection, ProfileFor("ztf").Selection
+	ztf.MinImagePoints = 0 // needs model curves; see TestAStrayEarlyPointIsNoFirstImage
 	for _, c := range []struct {
 		rule   Selection
 		change func(*fitter.Fit)
