@@ -54,7 +54,7 @@ func fullCandidate() (c schemas.Candidate) {
 	return c
 }
 
-func container(t *testing.T, events ...schemas.Candidate) []byte {
+func candidateContainer(t *testing.T, events ...schemas.Candidate) []byte {
 	t.Helper()
 	var data bytes.Buffer
 	testenv.Must(t, schemas.WriteCandidates(&data, events...))
@@ -66,7 +66,7 @@ func TestEveryFieldOfACandidateSurvivesBothForms(t *testing.T) {
 	for offset := range 4 {
 		want := fullCandidate()
 		fill(reflect.ValueOf(&want.Result).Elem(), &offset)
-		for _, data := range [][]byte{container(t, want), testenv.Value(json.Marshal(want))(t)} {
+		for _, data := range [][]byte{candidateContainer(t, want), testenv.Value(json.Marshal(want))(t)} {
 			testenv.Equal(t, "event", string(testenv.Value(json.Marshal(testenv.Value(schemas.DecodeCandidate(data))(t)))(t)), string(testenv.Value(json.Marshal(want))(t)))
 		}
 	}
@@ -74,15 +74,15 @@ func TestEveryFieldOfACandidateSurvivesBothForms(t *testing.T) {
 
 func TestCandidatesWithEmptyPartsEncode(t *testing.T) {
 	bare := schemas.Candidate{Format: 1, Event: schemas.EventRetracted}
-	testenv.Equal(t, "fit", testenv.Value(schemas.DecodeCandidate(container(t, bare)))(t).Fit, nil)
+	testenv.Equal(t, "fit", testenv.Value(schemas.DecodeCandidate(candidateContainer(t, bare)))(t).Fit, nil)
 	bare.Fit = &fitter.Fit{Score: 3}
-	testenv.Equal(t, "score", testenv.Value(schemas.DecodeCandidate(container(t, bare)))(t).Score, 3)
+	testenv.Equal(t, "score", testenv.Value(schemas.DecodeCandidate(candidateContainer(t, bare)))(t).Score, 3)
 }
 
 func TestANewerOrForeignCandidateIsRefused(t *testing.T) {
 	newer := fullCandidate()
 	newer.Format++
-	for _, data := range [][]byte{container(t, newer), []byte(`{"format":2,"delay":"changed"}`)} {
+	for _, data := range [][]byte{candidateContainer(t, newer), []byte(`{"format":2,"delay":"changed"}`)} {
 		_, err := schemas.DecodeCandidate(data)
 		testenv.Fails(t, err, "format 2, and this release reads up to 1; upgrade")
 	}
@@ -112,7 +112,7 @@ func TestFastavroReadsACandidateAsItsJSON(t *testing.T) {
 	python := exec.Command("python3", "-c", `import fastavro, json, sys
 (got,) = fastavro.reader(sys.stdin.buffer)
 assert got == json.loads(sys.argv[1]), got`, string(testenv.Value(json.Marshal(want))(t)))
-	python.Stdin = bytes.NewReader(container(t, want))
+	python.Stdin = bytes.NewReader(candidateContainer(t, want))
 	if out, err := python.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}

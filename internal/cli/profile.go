@@ -12,7 +12,7 @@ import (
 
 // profiles gives each survey its profile, with the user's thresholds laid over it.
 type profiles struct {
-	Profile string `json:"profile" help:"paper, ztf or lsst; by default the survey's own. --filter.KEY overrides any of its settings"`
+	Profile string `json:"profile" help:"paper, ztf or lsst; by default the survey's own. --filter.KEY overrides any of its settings, which 'snblend config' lists"`
 	overlay func(filter.Profile) (filter.Profile, error)
 }
 

@@ -57,7 +57,11 @@ func newRunCommand(a *app) *cobra.Command {
 		if err := role.validate(s); err != nil {
 			return err
 		}
-		return s.run(cmd.Context(), cmd.OutOrStdout(), role.Role != "fit", role.Role != "ingest")
+		err := s.run(cmd.Context(), cmd.OutOrStdout(), role.Role != "fit", role.Role != "ingest")
+		if errors.Is(err, context.Canceled) {
+			return nil // told to stop while it was still connecting
+		}
+		return err
 	}
 	return cmd
 }

@@ -80,7 +80,7 @@ func (s *stream) check() (err error) {
 			return fmt.Errorf("input: %w", err)
 		}
 	}
-	if s.Output.Given() || s.DeadLetters.Topic != "" || s.settings.Given("output.topic") {
+	if s.Output.Given() || s.DeadLetters.Topic != "" || s.Output.Topic != producer.DefaultKafkaSettings().Topic {
 		if err := s.Output.Validate(); err != nil {
 			return fmt.Errorf("output: %w", err)
 		}

@@ -10,7 +10,7 @@ import (
 // catchUp returns once every object has had the fit that its points call for,
 // and every event is delivered. It waits for leases that others hold.
 func (p *Pipeline) catchUp(ctx context.Context) error {
-	for {
+	for waits := 0; ; waits++ {
 		if err := p.exhaust(ctx, func(ctx context.Context) (bool, error) { return p.check(ctx, false) }); err != nil {
 			return err
 		}
@@ -33,7 +33,10 @@ func (p *Pipeline) catchUp(ctx context.Context) error {
 		if !busy {
 			break
 		}
-		if !sleep(ctx, pollEvery/5, nil) {
+		if waits == 10 {
+			p.Log.Info("waiting for objects that another process has; those of a dead one come free within its lease")
+		}
+		if !sleep(ctx, pollEvery, nil) {
 			return ctx.Err()
 		}
 	}

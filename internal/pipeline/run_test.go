@@ -2,9 +2,11 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -15,6 +17,7 @@ import (
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/producer"
+	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
 
@@ -224,4 +227,24 @@ func TestStateThatCannotBeReadStopsTheRunUncommitted(t *testing.T) {
 	r.feed.push(message("a", 1, lensed))
 	testenv.Fails(t, r.build().Run(t.Context(), r.feed, true), "cannot read the state: the record of ztf:a")
 	testenv.Equal(t, "committed", r.feed.committed, 0)
+}
+
+// forgetful takes events, and says the first time that it has not.
+type forgetful struct {
+	*recorder
+	once sync.Once
+}
+
+func (f *forgetful) Send(ctx context.Context, events []schemas.Candidate) error {
+	err := f.recorder.Send(ctx, events)
+	f.once.Do(func() { err = errors.New("the reply was lost") })
+	return err
+}
+
+func TestAnEventThatIsSentAgainIsTheSame(t *testing.T) {
+	r := newRig(t, "")
+	r.parts.Sinks["sink"] = &forgetful{recorder: r.sink}
+	r.replay(message("a", 0, lensed))
+	testenv.Equal(t, "events", r.sink.story(), []string{"a 1 new", "a 1 new"})
+	testenv.Equal(t, "the repeat", r.sink.events[1], r.sink.events[0])
 }

@@ -46,7 +46,7 @@ func (s *Set) readSection(path, prefix string, section *yaml.Node) error {
 		origin := fmt.Sprintf("%s:%d: %s", path, pair[0].Line, key)
 		_, known := s.known[key]
 		switch {
-		case known && s.Given(key):
+		case known && s.has(key):
 			return fmt.Errorf("%s is set twice; keep one", origin)
 		case known && pair[1].Tag == "!!null":
 		case known:

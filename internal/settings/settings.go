@@ -102,8 +102,7 @@ func (s *Set) Load(flags *pflag.FlagSet, path string, environ []string) error {
 	return nil
 }
 
-// Given reports whether the user gave a value for a key, anywhere.
-func (s *Set) Given(key string) bool {
+func (s *Set) has(key string) bool {
 	for _, g := range s.given {
 		if g.key == key {
 			return true
