@@ -20,7 +20,7 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-func refuses(t *testing.T, location string, options Options, want string) error {
+func refuses(t *testing.T, location string, options Options, want string) (message string) {
 	t.Helper()
 	s, err := Open(t.Context(), location, options)
 	if err == nil {
@@ -29,7 +29,7 @@ func refuses(t *testing.T, location string, options Options, want string) error 
 	if err == nil || !strings.Contains(err.Error(), want) {
 		t.Fatalf("opening %s: got %v, want %q", location, err, want)
 	}
-	return err
+	return err.Error()
 }
 
 // The fixtures were written in format 1 and are never to be made anew.
@@ -60,7 +60,8 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	server := miniredis.RunT(t)
 	testenv.Must(t, server.Set("snblend:format", "2"))
 	for _, location := range []string{dir, "redis://" + server.Addr()} {
-		err := refuses(t, location, Options{}, "has format 2, and this release reads up to 1; upgrade")
+		_, err := Open(t.Context(), location, Options{})
+		testenv.Fails(t, err, "has format 2, and this release reads up to 1; upgrade")
 		testenv.Equal(t, "unreadable", errors.Is(err, ErrUnreadable), true)
 	}
 

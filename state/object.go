@@ -11,17 +11,17 @@ import (
 // Key names an object.
 type Key struct {
 	Survey alert.Survey `json:"survey"`
-	Object string       `json:"object"`
+	Name   string       `json:"object"`
 }
 
-func (k Key) String() string { return string(k.Survey) + ":" + k.Object }
+func (k Key) String() string { return string(k.Survey) + ":" + k.Name }
 
 // MaxKeyLength bounds an object's name, in bytes.
 const MaxKeyLength = 256
 
 // Valid reports whether the key can be stored.
 func (k Key) Valid() bool {
-	return k.Object != "" && len(k.Object) <= MaxKeyLength && utf8.ValidString(k.Object) && !strings.Contains(string(k.Survey), ":")
+	return k.Name != "" && len(k.Name) <= MaxKeyLength && utf8.ValidString(k.Name) && !strings.Contains(string(k.Survey), ":")
 }
 
 func parseKey(s string) Key {

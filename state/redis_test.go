@@ -33,8 +33,8 @@ func TestRedisURLs(t *testing.T) {
 
 func TestUnreachableRedisIsNamedWithoutItsPassword(t *testing.T) {
 	addr := testenv.FreeAddr(t)
-	err := refuses(t, "redis://:hunter2@"+addr, Options{}, "cannot use Redis at "+addr)
-	testenv.Equal(t, "password shown", strings.Contains(err.Error(), "hunter2"), false)
+	message := refuses(t, "redis://:hunter2@"+addr, Options{}, "cannot use Redis at "+addr)
+	testenv.Equal(t, "password shown", strings.Contains(message, "hunter2"), false)
 }
 
 func TestRedisWithPasswordAndTLS(t *testing.T) {

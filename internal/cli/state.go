@@ -71,7 +71,7 @@ func printStats(cmd *cobra.Command, store *state.Store, _ []string) error {
 // findObject takes a name, or SURVEY:NAME.
 func findObject(ctx context.Context, store *state.Store, name string) (state.Object, error) {
 	for _, survey := range []alert.Survey{alert.ZTF, alert.LSST} {
-		o, err := store.Get(ctx, state.Key{Survey: survey, Object: strings.TrimPrefix(name, string(survey)+":")})
+		o, err := store.Get(ctx, state.Key{Survey: survey, Name: strings.TrimPrefix(name, string(survey)+":")})
 		if !errors.Is(err, state.ErrNotFound) {
 			return o, err
 		}

@@ -43,7 +43,7 @@ func newStateShowCommand(a *app) *cobra.Command {
 			}
 			// Most objects are short of coverage, so their reasons are worked out here and not stored.
 			if o.Outcome.Verdict == string(filter.Insufficient) && len(o.Outcome.Reasons) == 0 && len(profile.Fitted(o.Points)) == 0 {
-				result, err := profile.Examine(cmd.Context(), o.Key.Object, o.Points)
+				result, err := profile.Examine(cmd.Context(), o.Name, o.Points)
 				if err != nil {
 					return err
 				}
@@ -88,7 +88,7 @@ func (v objectView) print(w io.Writer) error {
 	for _, p := range v.Points {
 		bands[p.Band]++
 	}
-	fmt.Fprintf(&text, "%s (%s)\n", printable(v.Key.Object), printable(string(v.Survey)))
+	fmt.Fprintf(&text, "%s (%s)\n", printable(v.Name), printable(string(v.Survey)))
 	line("position", fmt.Sprintf("%.5f %+.5f, last alert at MJD %.3f", v.RA, v.Dec, v.MJD))
 	line("points", fmt.Sprintf("%d%s, and %d limits", len(v.Points), breakdown(bands), v.Limits))
 	if v.Trimmed {

@@ -93,6 +93,9 @@ func (s *stream) check() (err error) {
 		}
 		rules[survey] = pipeline.Rules{Triage: profile.Triage, Examiner: profile}
 	}
+	if s.Schemas == "" && s.SchemaRegistry == "" {
+		s.SchemaRegistry = s.Input.DefaultRegistry()
+	}
 	s.decoder, err = consumer.NewDecoder(s.DecoderSettings)
 	s.parts = pipeline.Parts{Decoder: s.decoder, Log: s.log, Sinks: map[string]producer.Sink{}, Rules: func(survey alert.Survey) pipeline.Rules {
 		if r, known := rules[survey]; known {

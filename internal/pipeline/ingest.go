@@ -122,7 +122,7 @@ func (in intake) decodeOne(ctx context.Context, p *packet) error {
 		return err
 	}
 	for _, a := range alerts {
-		if a.Object != "" && !(state.Key{Survey: a.Survey, Object: a.Object}).Valid() {
+		if a.Object != "" && !(state.Key{Survey: a.Survey, Name: a.Object}).Valid() {
 			err = fmt.Errorf("the object's name is not text of at most %d bytes", state.MaxKeyLength)
 		}
 	}

@@ -220,7 +220,7 @@ func (r *rig) start() (stop func() error) {
 }
 
 func (r *rig) object(name string) state.Object {
-	o, _ := r.parts.Store.Get(r.t.Context(), state.Key{Survey: alert.ZTF, Object: name})
+	o, _ := r.parts.Store.Get(r.t.Context(), state.Key{Survey: alert.ZTF, Name: name})
 	return o
 }
 

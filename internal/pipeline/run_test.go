@@ -82,7 +82,7 @@ func TestAWorkerThatHasLostItsLeaseGivesUp(t *testing.T) {
 	r.settings.Lease, r.settings.Workers = time.Second, 1
 	r.examiner.before = func(ctx context.Context, object string) {
 		if r.examiner.fits.Load() == 1 {
-			_, _ = r.parts.Store.Requeue(ctx, state.Key{Survey: alert.ZTF, Object: object})
+			_, _ = r.parts.Store.Requeue(ctx, state.Key{Survey: alert.ZTF, Name: object})
 			<-ctx.Done()
 		}
 	}

@@ -32,7 +32,7 @@ func stored(t testing.TB, store *state.Store) map[string]state.Object {
 	t.Helper()
 	all := map[string]state.Object{}
 	testenv.Must(t, store.Objects(t.Context(), func(o state.Object) error {
-		all[o.Key.Object] = state.Object{Key: o.Key, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Points: o.Points, Stage: o.Stage, Outcome: state.Outcome{Verdict: o.Outcome.Verdict}}
+		all[o.Name] = state.Object{Key: o.Key, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Points: o.Points, Stage: o.Stage, Outcome: state.Outcome{Verdict: o.Outcome.Verdict}}
 		return nil
 	}))
 	return all
