@@ -27,7 +27,7 @@ func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, e
 			s.merge(&news[i], &o)
 		} else {
 			at[o.Key] = len(news)
-			keys, news = append(keys, o.Key.String()), append(news, o)
+			keys, news = append(keys, o.ID()), append(news, o)
 		}
 	}
 	wasTrimmed := make([]bool, len(keys))

@@ -28,12 +28,12 @@ func (r *record) entries() []entry {
 	if r == nil {
 		return nil
 	}
-	all := []entry{{expirable, r.Key.String(), r.MJD}}
+	all := []entry{{expirable, r.ID(), r.MJD}}
 	if len(r.History) > 0 {
 		all[0].index = announced
 	}
 	if r.Stage != Settled {
-		all = append(all, entry{index(r.Stage), r.Key.String(), float64(r.rank)})
+		all = append(all, entry{index(r.Stage), r.ID(), float64(r.rank)})
 	}
 	return all
 }

@@ -30,7 +30,7 @@ type Event struct {
 func (s *Store) Finish(ctx context.Context, reports ...Report) (int, error) {
 	keys := make([]string, len(reports))
 	for i, report := range reports {
-		keys[i] = report.Job.Key.String()
+		keys[i] = report.Job.ID()
 	}
 	edits, err := s.update(ctx, keys, func(i int, r *record) *edit {
 		if r == nil || r.lease != reports[i].Job.lease {

@@ -99,7 +99,7 @@ func everything(t testing.TB, s *Store) map[Key]Object {
 	all := map[Key]Object{}
 	testenv.Must(t, s.Objects(t.Context(), func(o Object) error {
 		if _, twice := all[o.Key]; twice {
-			return fmt.Errorf("%s was visited twice", o.Key)
+			return fmt.Errorf("%s was visited twice", o.ID())
 		}
 		all[o.Key] = o
 		return nil

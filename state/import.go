@@ -57,13 +57,13 @@ func (l *exportLine) restore() error {
 	a := alert.Alert{Survey: l.Survey, Object: l.Name, RA: l.RA, Dec: l.Dec, MJD: l.MJD}
 	for _, p := range l.Points {
 		if p.Kind > lightcurve.Withdrawn {
-			return fmt.Errorf("%s has a point of the unknown kind %d", l.Key, p.Kind)
+			return fmt.Errorf("%s has a point of the unknown kind %d", l.ID(), p.Kind)
 		}
 		a.Points = append(a.Points, lightcurve.Point(p))
 	}
 	o, ok := objectOf(a)
 	if !ok || len(o.Points) != len(l.Points) || !slices.Contains(stageCodes, l.Stage) {
-		return fmt.Errorf("%s has a bad name, stage or point", l.Key)
+		return fmt.Errorf("%s has a bad name, stage or point", l.ID())
 	}
 	l.Object.Points, l.MJD = o.Points, o.MJD
 	return nil
@@ -72,7 +72,7 @@ func (l *exportLine) restore() error {
 func (s *Store) importBatch(ctx context.Context, lines []exportLine) error {
 	keys := make([]string, len(lines))
 	for i, line := range lines {
-		keys[i] = line.Key.String()
+		keys[i] = line.ID()
 	}
 	_, err := s.update(ctx, keys, func(i int, r *record) *edit {
 		line := &lines[i]

@@ -14,7 +14,8 @@ type Key struct {
 	Name   string       `json:"object"`
 }
 
-func (k Key) String() string { return string(k.Survey) + ":" + k.Name }
+// ID returns SURVEY:NAME.
+func (k Key) ID() string { return string(k.Survey) + ":" + k.Name }
 
 // MaxKeyLength bounds an object's name, in bytes.
 const MaxKeyLength = 256

@@ -34,5 +34,5 @@ func (s *Store) LockOutbox(ctx context.Context, sink, owner string, ttl time.Dur
 
 // LastEvent returns the body of an object's last event, or nil if it has had none.
 func (s *Store) LastEvent(ctx context.Context, key Key) ([]byte, error) {
-	return s.backend.event(ctx, key.String())
+	return s.backend.event(ctx, key.ID())
 }

@@ -50,7 +50,7 @@ func (s *Store) Claim(ctx context.Context, stage Stage, limit int, lease time.Du
 
 // Renew extends a lease, and reports false if the job is no longer this worker's.
 func (s *Store) Renew(ctx context.Context, job Job, lease time.Duration) (bool, error) {
-	edits, err := s.update(ctx, []string{job.Key.String()}, func(_ int, r *record) *edit {
+	edits, err := s.update(ctx, []string{job.ID()}, func(_ int, r *record) *edit {
 		if r == nil || r.lease != job.lease {
 			return nil
 		}
@@ -89,7 +89,7 @@ func (s *Store) Requeue(ctx context.Context, keys ...Key) (int, error) {
 	var names []string
 	for _, key := range keys {
 		if !seen[key] {
-			seen[key], names = true, append(names, key.String())
+			seen[key], names = true, append(names, key.ID())
 		}
 	}
 	return s.requeue(ctx, names)

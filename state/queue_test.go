@@ -62,7 +62,7 @@ func exclusiveClaims(t *testing.T, fresh func() *Store) {
 	times := map[Key]int{}
 	for k := range claimed {
 		times[k]++
-		testenv.Equal(t, "claims of "+k.String(), times[k], 1)
+		testenv.Equal(t, "claims of "+k.ID(), times[k], 1)
 	}
 	testenv.Equal(t, "objects claimed", len(times), objects)
 }

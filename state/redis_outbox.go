@@ -43,7 +43,7 @@ func pendingOf(m redis.XMessage) Pending {
 func (b *redisBackend) acknowledge(ctx context.Context, sink string, delivered []Pending) error {
 	return b.pipeline(ctx, func(pipe redis.Pipeliner) {
 		for _, p := range delivered {
-			pipe.XDel(ctx, b.outboxKey(shardOf(p.Key.String()), sink), p.id)
+			pipe.XDel(ctx, b.outboxKey(shardOf(p.Key.ID()), sink), p.id)
 		}
 	})
 }

@@ -59,12 +59,12 @@ func (s *Store) Warnings(ctx context.Context) []string { return s.backend.warnin
 // Get returns one object, or [ErrNotFound].
 func (s *Store) Get(ctx context.Context, key Key) (Object, error) {
 	object, found := Object{}, false
-	err := s.read(ctx, []string{key.String()}, func(o Object) error {
+	err := s.read(ctx, []string{key.ID()}, func(o Object) error {
 		object, found = o, true
 		return nil
 	})
 	if err == nil && !found {
-		err = fmt.Errorf("%s is %w", key, ErrNotFound)
+		err = fmt.Errorf("%s is %w", key.ID(), ErrNotFound)
 	}
 	return object, err
 }

@@ -57,7 +57,7 @@ func standing(ctx context.Context, store *state.Store) ([]schemas.Candidate, err
 		}
 		c, err := schemas.DecodeCandidate(body)
 		if err != nil {
-			return fmt.Errorf("the last event of %s: %w", o.Key, err)
+			return fmt.Errorf("the last event of %s: %w", o.ID(), err)
 		}
 		if c.Fit != nil {
 			all = append(all, c)

@@ -39,7 +39,7 @@ func (p *Pipeline) deliver(ctx context.Context, sink string) (sent bool, err err
 // firstOfEach keeps one event an object, so that a batch which fails in part
 // cannot deliver an object's later event before its earlier one.
 func firstOfEach(batch []state.Pending) []state.Pending {
-	slices.SortStableFunc(batch, func(a, b state.Pending) int { return cmp.Compare(a.Key.String(), b.Key.String()) })
+	slices.SortStableFunc(batch, func(a, b state.Pending) int { return cmp.Compare(a.Key.ID(), b.Key.ID()) })
 	return slices.CompactFunc(batch, func(a, b state.Pending) bool { return a.Key == b.Key })
 }
 
@@ -48,7 +48,7 @@ func (p *Pipeline) send(ctx context.Context, sink string, batch []state.Pending)
 	for i, pending := range batch {
 		var err error
 		if events[i], err = schemas.DecodeCandidate(pending.Body); err != nil {
-			return fmt.Errorf("%w: the outbox, for %s: %w", state.ErrUnreadable, pending.Key, err)
+			return fmt.Errorf("%w: the outbox, for %s: %w", state.ErrUnreadable, pending.Key.ID(), err)
 		}
 	}
 	// A slow sink must not outlast the lock, or two processes would send at once.

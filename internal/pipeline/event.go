@@ -51,7 +51,7 @@ func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result) (*st
 	last := o.LastNotice()
 	stands := result.Verdict == filter.Candidate || p.settings.Marginal && result.Verdict == filter.Marginal
 	c := schemas.Candidate{
-		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, stands, o.Key)),
+		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, stands, o.ID())),
 		Sequence: last.Sequence + 1, Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Result: result,
 	}
 	if !stands && !last.Stands || c.ID == last.ID {

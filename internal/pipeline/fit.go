@@ -108,7 +108,7 @@ func clip(text string) string { return strings.ToValidUTF8(text[:min(len(text), 
 // failure sends a job to the back of the queue, or sets it aside if it has had its attempts.
 func (p *Pipeline) failure(job state.Job, cause error) state.Report {
 	report := state.Report{Job: job, Next: state.Due, Failure: clip(cause.Error())}
-	log, message := p.Log.With("object", job.String(), "cause", cause), "a fit failed and will be tried again"
+	log, message := p.Log.With("object", job.ID(), "cause", cause), "a fit failed and will be tried again"
 	if job.Failures+1 >= p.settings.FitAttempts || job.Lapses >= maxLapses {
 		report.Next, message = state.Failed, "a fit failed; the object waits for new points or 'snblend state requeue'"
 	}

@@ -159,7 +159,7 @@ func (in intake) store(ctx context.Context, packets []packet) error {
 	err := in.hold(ctx, "the state", func() error {
 		trimmed, err := in.Store.Add(ctx, kept)
 		for _, key := range trimmed {
-			in.Log.Warn("an object has more points than max_points, and loses its oldest", "object", key.String())
+			in.Log.Warn("an object has more points than max_points, and loses its oldest", "object", key.ID())
 		}
 		return err
 	})
