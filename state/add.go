@@ -49,18 +49,21 @@ func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, e
 	return trimmed, err
 }
 
+// objectOf leaves the points as they are, since merging sorts and sifts them anyway.
 func objectOf(a alert.Alert) (Object, bool) {
-	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Points: lightcurve.Merge(a.Points, nil)}
-	if !o.Valid() || len(o.Points) == 0 {
-		return o, false
-	}
-	if !lightcurve.PlausibleMJD(o.MJD) {
-		o.MJD = o.Points[len(o.Points)-1].MJD
+	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Points: a.Points}
+	if !lightcurve.PlausibleMJD(o.MJD) || !slices.ContainsFunc(o.Points, lightcurve.Point.Valid) {
+		if o.Points = lightcurve.Merge(o.Points, nil); len(o.Points) == 0 {
+			return o, false
+		}
+		if !lightcurve.PlausibleMJD(o.MJD) {
+			o.MJD = o.Points[len(o.Points)-1].MJD
+		}
 	}
 	if !(math.Abs(o.RA) <= 360 && math.Abs(o.Dec) <= 90) {
 		o.RA, o.Dec = 0, 0
 	}
-	return o, true
+	return o, o.Valid()
 }
 
 // merge adds other's points and position to o.

@@ -61,6 +61,7 @@ func (l *exportLine) restore() error {
 		}
 		a.Points = append(a.Points, lightcurve.Point(p))
 	}
+	a.Points = lightcurve.Merge(a.Points, nil)
 	o, ok := objectOf(a)
 	if !ok || len(o.Points) != len(l.Points) || !slices.Contains(stageCodes, l.Stage) {
 		return fmt.Errorf("%s has a bad name, stage or point", l.ID())
