@@ -20,7 +20,7 @@ var presets = map[string]preset{
 	"ztf":             {broker: "public.alerts.ztf.uw.edu:9092", topic: "ztf_{date}_programid1"},
 	"ztf-partnership": {broker: "partnership.alerts.ztf.uw.edu:9092", topic: "ztf_{date}_programid2"},
 	"rubin": {broker: "rubin-alert-stream-bootstrap.slac.stanford.edu:9094", login: true, userGroup: true, topic: "lsst-alerts-v11",
-		registry: "https://rubin-alert-schemas.slac.stanford.edu"},
+		registry: "https://rubin-alert-schemas.slac.stanford.edu/schema-registry"},
 	"babamul": {broker: "kaboom.caltech.edu:9093", login: true, userGroup: true},
 	"fink":    {},
 	"lasair":  {},
