@@ -21,7 +21,7 @@ type Connection = kafkaconf.Settings
 type KafkaSettings struct {
 	Connection
 	Topics []string `json:"topics" help:"topics to read; {date} stands for each UTC night, YYYYMMDD, and a leading ^ makes a regular expression"`
-	Group  string   `json:"group" help:"consumer group; by default snblend, after the user's name where the preset asks for that"`
+	Group  string   `json:"group" help:"consumer group; must be set, and be yours alone, on a public cluster; by default snblend or USERNAME-snblend"`
 	// PastNights is how long an outage the consumer catches up on by itself. On a
 	// first start it is also how much backlog competes with the live night.
 	PastNights int `json:"past_nights" help:"nights before today's that a {date} topic is read for"`

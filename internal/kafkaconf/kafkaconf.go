@@ -18,7 +18,7 @@ import (
 
 // Settings says how to reach one Kafka cluster. The zero value names none.
 type Settings struct {
-	Preset      string            `json:"preset" help:"known service that fills in brokers and security: ztf, ztf-partnership, rubin, babamul, fink or lasair"`
+	Preset      string            `json:"preset" help:"known service that fills in brokers and security: ztf, ztf-partnership, rubin, babamul, fink-ztf, fink-lsst, lasair-ztf or lasair-lsst"`
 	Brokers     []string          `json:"brokers" help:"bootstrap servers, host:port"`
 	Username    string            `json:"username" help:"SASL user; turns SASL on"`
 	Password    string            `json:"password" help:"SASL password" secret:"true"`
@@ -60,8 +60,6 @@ func (s Settings) Validate() error {
 	switch {
 	case s.Preset != "" && !known:
 		return fmt.Errorf("preset %q is unknown; choose from %s", s.Preset, strings.Join(slices.Sorted(maps.Keys(presets)), ", "))
-	case s.servers() == "" && known:
-		return fmt.Errorf("preset %s has no fixed address; set brokers to the one that came with your account", s.Preset)
 	case s.servers() == "":
 		return errors.New("no Kafka cluster is named; set brokers or preset")
 	case preset.login && s.Username == "":

@@ -23,7 +23,6 @@ func TestValidateNamesTheWayOut(t *testing.T) {
 	for want, s := range map[string]settings{
 		"set brokers or preset":  {},
 		"choose from babamul":    {Preset: "lsst"},
-		"has no fixed address":   {Preset: "fink"},
 		"needs an account":       {Preset: "rubin"},
 		"choose from SCRAM":      {Brokers: local, Username: "u", Password: "p", Mechanism: "md5"},
 		"without a password":     {Brokers: local, Username: "u"},
@@ -55,6 +54,21 @@ func TestPropertiesOverrideThePresetAndTheDefaults(t *testing.T) {
 	}
 	if _, err := s.Group("snblend"); err == nil {
 		t.Error("a group that Rubin refuses was accepted")
+	}
+}
+
+// Nothing here connects.
+func TestStrangersNeverShareADefaultGroup(t *testing.T) {
+	for _, s := range []settings{{Preset: "ztf"}, {Preset: "lasair-lsst"}, {Brokers: []string{settings{Preset: "ztf"}.String()}}} {
+		if group, err := s.Group(""); err == nil {
+			t.Errorf("%s: the default group is %q", s, group)
+		}
+		if group, err := s.Group("mine"); group != "mine" {
+			t.Errorf("%s: got %q, %v", s, group, err)
+		}
+	}
+	if group, err := (settings{Brokers: local}).Group(""); group != "snblend" {
+		t.Errorf("on a cluster of one's own: got %q, %v", group, err)
 	}
 }
 

@@ -1,0 +1,79 @@
+package cli_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/snblend/snblend/internal/cli"
+	"github.com/snblend/snblend/internal/shareddata"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+func runFiles(t *testing.T, wantStatus int, args ...string) (stdout, stderr string) {
+	t.Helper()
+	var out, errs bytes.Buffer
+	if status := cli.Main(t.Context(), args, &out, &errs); status != wantStatus {
+		t.Fatalf("%q: status %d, want %d\n%s", args, status, wantStatus, &errs)
+	}
+	return out.String(), errs.String()
+}
+
+func jsonLines[T any](t *testing.T, text string) (values []T) {
+	t.Helper()
+	for line := range strings.Lines(text) {
+		var v T
+		if err := json.Unmarshal([]byte(line), &v); err != nil {
+			t.Fatalf("%v in %.200s", err, line)
+		}
+		values = append(values, v)
+	}
+	return values
+}
+
+func writeInput(t *testing.T, dir, name, text string) string {
+	t.Helper()
+	path := filepath.Join(dir, name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+type inspected struct {
+	Survey, Object, ID string
+	Notes              []string
+	Points             lightcurve.Curve
+}
+
+func TestInspectPrintsEachAlertAndNamesTheBad(t *testing.T) {
+	alerts := shareddata.Path(t, "data/alerts")
+	stdout, stderr := runFiles(t, 1, "inspect", "--json", "--schemas", alerts+"/lsst-schemas/by-id",
+		alerts+"/ztf-undecodable/121540793515135009.avro", alerts+"/lsst-wire-rebuilt/id1000_170094456480989258.avro", alerts+"/ztf-4.0x-forced")
+	lines := jsonLines[inspected](t, stdout)
+	if len(lines) != 38 || lines[0].Survey != "lsst" || lines[0].ID != "170094456480989258" || lines[1].Survey != "ztf" || !strings.Contains(stderr, "121540793515135009.avro: ") {
+		t.Fatalf("%d lines; stderr:\n%s", len(lines), stderr)
+	}
+	points := 0
+	for _, line := range lines[1:] {
+		points += len(line.Points)
+	}
+	if points != 489 { // by fastavro; limits are not among them
+		t.Errorf("%d points", points)
+	}
+}
+
+func TestInspectSaysWhatItAssumed(t *testing.T) {
+	path := writeInput(t, t.TempDir(), "sn.csv", "mjd,band,flux,fluxerr\n60000,g,2,1\n")
+	if stdout, stderr := runFiles(t, 0, "inspect", "--quiet", "--points", path); !strings.Contains(stdout, "2.00 +- 1.00 nJy") || !strings.Contains(stderr, "taken as nJy") {
+		t.Errorf("stdout:\n%sstderr:\n%s", stdout, stderr)
+	}
+	stdout, stderr := runFiles(t, 0, "inspect", "--json", "--zero-point", "23.9", path)
+	if got := jsonLines[inspected](t, stdout)[0]; got.Object != "sn" || math.Abs(got.Points[0].Flux-2000) > 1e-6 || got.Notes != nil || strings.Contains(stderr, "note") {
+		t.Errorf("got %+v; stderr:\n%s", got, stderr)
+	}
+}
