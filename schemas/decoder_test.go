@@ -67,7 +67,7 @@ func sampleRecord(id int64) map[string]any {
 		"rows": []any{row("g", nil), nil, row("g", goavro.Union("float", math.NaN()))}}
 }
 
-func container(t testing.TB, codec string, blocks, perBlock int) []byte {
+func sampleContainer(t testing.TB, codec string, blocks, perBlock int) []byte {
 	t.Helper()
 	var out bytes.Buffer
 	w, err := goavro.NewOCFWriter(goavro.OCFConfig{W: &out, Schema: sampleSchema, CompressionName: codec})
@@ -87,7 +87,7 @@ func container(t testing.TB, codec string, blocks, perBlock int) []byte {
 func TestContainersInEveryCodecWholeAndSplit(t *testing.T) {
 	d := newDecoder(t, nil)
 	for _, codec := range []string{"null", "deflate", "snappy"} {
-		data, n := container(t, codec, 3, 2), int64(0)
+		data, n := sampleContainer(t, codec, 3, 2), int64(0)
 		check := func(s *sample) error {
 			if want := (sample{1<<60 + n%6, &row{known(1.5), "r"}, []row{{Band: "g"}, {}, {Band: "g"}}}); !reflect.DeepEqual(*s, want) {
 				t.Errorf("%s: record %d is %+v", codec, n, s)
@@ -110,7 +110,7 @@ func TestContainersInEveryCodecWholeAndSplit(t *testing.T) {
 }
 
 func TestEveryTruncationIsRefused(t *testing.T) {
-	d, data := newDecoder(t, nil), container(t, "null", 1, 1)
+	d, data := newDecoder(t, nil), sampleContainer(t, "null", 1, 1)
 	for n := range len(data) {
 		records := 0
 		// A header alone is a valid, empty container.
@@ -266,7 +266,7 @@ func FuzzBody(f *testing.F) {
 
 func FuzzContainer(f *testing.F) {
 	for _, codec := range []string{"null", "deflate", "snappy"} {
-		f.Add(container(f, codec, 2, 1))
+		f.Add(sampleContainer(f, codec, 2, 1))
 	}
 	limits := schemas.DefaultLimits()
 	limits.SchemaBytes, limits.MessageBytes = 4096, 1<<20
