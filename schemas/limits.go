@@ -16,7 +16,7 @@ type Limits struct {
 }
 
 // DefaultLimits leaves room for a year of a Rubin deep-drilling field in one
-// alert, which is a hundred times the largest seen so far.
+// alert, some 40,000 rows.
 func DefaultLimits() Limits {
 	return Limits{
 		MessageBytes: 32 << 20, DecompressedBytes: 64 << 20, ArrayItems: 200_000,

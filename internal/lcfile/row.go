@@ -42,7 +42,7 @@ func (r *reader) points(row table.Row) (lightcurve.Curve, error) {
 	band, survey := parseBand(cell(colBand), key == "fid" || key == "filterid")
 	p.Band, r.survey = band, cmp.Or(r.survey, survey)
 
-	reason := ""
+	var reason string
 	switch {
 	case !lightcurve.PlausibleMJD(p.MJD):
 		reason = "a time that is missing or is no MJD or JD"
