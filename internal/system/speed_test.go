@@ -138,9 +138,9 @@ func BenchmarkIngest(b *testing.B) {
 	}
 }
 
-// BenchmarkMemory reads a backlog of Rubin packets, and then nine times as many.
+// BenchmarkMemory reads a backlog of Rubin packets, and then one ten times as long.
 func BenchmarkMemory(b *testing.B) {
-	const alerts = 2000
+	const alerts = 800
 	s := newSite(b, testenv.Kafka(b, testenv.KafkaOptions{}))
 	next, decoding := realPackets(b, alert.LSST)
 	for i, n := range []int{alerts, 10 * alerts} {
