@@ -125,7 +125,10 @@ func (r *reader) curves(name string) ([]Curve, error) {
 	index := map[string]int{}
 	for _, row := range r.table.Rows {
 		points, err := r.points(row)
-		if err != nil {
+		if errors.Is(err, errUntimed) {
+			r.skip(row, err.Error())
+			continue
+		} else if err != nil {
 			return nil, fmt.Errorf("line %d: %w", row.Line, err)
 		}
 		if r.columns.has(colObject) {
@@ -134,8 +137,6 @@ func (r *reader) curves(name string) ([]Curve, error) {
 		i, seen := index[name]
 		switch {
 		case seen:
-		case table.Missing(row.Cell(r.columns[colTime])):
-			continue // a row of totals or a remark, which names no object
 		case strings.ContainsFunc(name, unicode.IsControl):
 			return nil, fmt.Errorf("line %d: object %.40q has a control character in its name; remove it", row.Line, name)
 		case name == "":

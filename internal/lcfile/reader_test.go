@@ -56,6 +56,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"other names":           replace("mjd", "Time [d]", "band", "Filter", "fluxerr", "Flux Error", "zp", "Zero_Point", ",g,", ",ZTF_g,", ",r,", ",p48r,"),
 		"padding":               replace(",", " , "),
 		"spaces":                replace(",", "   "),
+		"lines in quotes":       `"` + strings.TrimSuffix(replace(",", " ", "\n", "\"\n\""), `"`),
 		"blanks and comments":   "# mjd,band,flux,fluxerr\n" + replace("\n", "\n\n,,,,\n# \"a remark\n"),
 		"title":                 "Flux, by band and MJD,,,,\n\n" + clean,
 		"commented header":      "# my supernova\n# " + replace(",", " "),
@@ -129,7 +130,7 @@ a,60003,g,99,99,
 a,60004,g,20,0,
 a,60005,B,20,0.1,
 a,5,g,20,0.1,
-Total,,,179,,
+Total,420020,,179,,
 `, Settings{})
 	want := LeftOut + `a missing or placeholder value or error (2, first on line 6), band "B", which is none of u, g, r, i, z and y (1, first on line 8), ` +
 		"a time that is missing or is no MJD or JD (2, first on line 9), a repeat of an exposure (1)"

@@ -2,6 +2,7 @@ package lcfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,6 +14,9 @@ import (
 	"github.com/snblend/snblend/internal/table"
 	"github.com/snblend/snblend/lightcurve"
 )
+
+// errUntimed marks a row that is left out and, as it may hold totals, names no object.
+var errUntimed = errors.New("a time that is missing or is no MJD or JD")
 
 // values holds a row's numbers by role, with NaN for those that it lacks.
 type values [colFlag + 1]float64
@@ -45,7 +49,7 @@ func (r *reader) points(row table.Row) (lightcurve.Curve, error) {
 	var reason string
 	switch {
 	case !lightcurve.PlausibleMJD(p.MJD):
-		reason = "a time that is missing or is no MJD or JD"
+		return nil, errUntimed
 	case band == "":
 		reason = fmt.Sprintf("band %.20q, which is none of u, g, r, i, z and y", cell(colBand))
 	case r.columns.has(colFlag) && (math.IsNaN(v[colFlag]) || int64(v[colFlag])&dr2BadFlags != 0):

@@ -51,5 +51,9 @@ func fields(line string) []string {
 		}
 		cells, line = append(cells, line[:end]), line[end:]
 	}
+	if len(cells) == 1 {
+		// A spreadsheet saves a spaced table as one column, with each line in quotes.
+		return strings.Fields(cells[0])
+	}
 	return cells
 }
