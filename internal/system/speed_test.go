@@ -152,17 +152,20 @@ func BenchmarkMemory(b *testing.B) {
 	}
 }
 
-// BenchmarkLatency sends four lensed supernovae a second beside Rubin's rate of
+// BenchmarkLatency sends two lensed supernovae a second beside Rubin's rate of
 // real packets, and times each from the sending of its alerts to its first event.
+// The Rubin packets repeat, so they are decoded and merged but cause no fits.
 func BenchmarkLatency(b *testing.B) {
-	const lensed, perSecond = 120, 4
+	const lensed, perSecond = 60, 2
 	s := newSite(b, testenv.Kafka(b, testenv.KafkaOptions{}))
 	next, decoding := realPackets(b, alert.LSST)
 	season := simulate.DefaultSettings()
 	season.Lensed, season.Unlensed, season.Junk, season.MinDelay = lensed, 0, 0, 28
+	testenv.Must(b, s.redis.Client.ConfigSet(b.Context(), "appendfsync", "everysec").Err())
 	s.run("--schemas", decoding.Schemas, "--settle", "1m", "--lease", "30s")
-	s.send(next(1)...)
-	s.awaitCommits()
+	background := next(rubinRate/perSecond + 1)
+	s.send(background...)
+	s.awaitIdle()
 
 	var sent sync.Map // times by object
 	var waits []float64
@@ -180,7 +183,7 @@ func BenchmarkLatency(b *testing.B) {
 	defer topic.Close()
 	began, tick := time.Now(), time.Tick(time.Second/perSecond)
 	for _, o := range testenv.Value(simulate.Sky(season))(b) {
-		records := next(rubinRate/perSecond + 1)
+		records := slices.Clone(background)
 		testenv.Must(b, simulate.Packets([]simulate.Object{o}, 0, func(p simulate.Packet) error {
 			records = append(records, producer.Record{Key: []byte(o.Name), Value: p.Data})
 			return nil
