@@ -48,6 +48,25 @@ func stanData(t testing.TB, object string, s Settings) *Data {
 	return d
 }
 
+// CheckAgainstStansInput is for the test that reads files, which cannot be in this package.
+func CheckAgainstStansInput(t *testing.T, object string, curve lightcurve.Curve) {
+	t.Helper()
+	d, err := Prepare(curve.Where(func(p lightcurve.Point) bool { return slices.Contains(stanBands, p.Band) }), Paper())
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, m := readStanInput(t, object), newChebyshevModel(d, d.Bands, nil)
+	want.T = slices.Compact(want.T) // DR1 repeats some exposures, and Stan was given them twice
+	if len(d.Points) != len(want.T) || math.Abs(d.Points[0].MJD-d.Start-slices.Min(want.T)) > 0.01 {
+		t.Errorf("%s: %d points from day %.3f, want %d from %.3f", object, len(d.Points), d.Points[0].MJD-d.Start, len(want.T), slices.Min(want.T))
+	}
+	for j, b := range m.bands {
+		if n0 := math.Exp(b.priors[0].mean); math.Abs(1/b.invEnd-want.Tmax[j]) > 0.01 || math.Abs(n0/want.N0[j]-1) > 0.001 {
+			t.Errorf("%s, %s: tmax %.3f and N0 %.3f, want %.3f and %.3f", object, b.band, 1/b.invEnd, n0, want.Tmax[j], want.N0[j])
+		}
+	}
+}
+
 func mustFit(t testing.TB, d *Data, seed uint64) *Fit {
 	t.Helper()
 	f, err := d.Fit(t.Context(), seed)

@@ -2,7 +2,6 @@ package nuts
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -37,34 +36,4 @@ func bridge(kept, proposed []float64) float64 {
 		}
 	}
 	return shift + math.Log(z)
-}
-
-// Importance approximates the posterior without chains: it weighs n draws from
-// the mixture of the modes' Laplace approximations, and resamples them into
-// one chain. It costs n densities and no gradient, and misses whatever mass
-// lies far from the modes.
-func Importance(modes []Mode, n int, rng *rand.Rand) (*Posterior, error) {
-	if len(modes) == 0 {
-		return nil, ErrNoMode
-	}
-	m := newMixture(modes)
-	draws, ratios := make([]Draw, n), make([]float64, n)
-	for i := range draws {
-		x := make([]float64, m.dim)
-		var part int
-		part, ratios[i] = m.propose(x, rng)
-		draws[i] = Draw{Target: modes[part].Target, X: x}
-	}
-	total := floats.LogSumExp(ratios)
-	if math.IsInf(total, 0) || math.IsNaN(total) {
-		return nil, ErrNoMode
-	}
-	chain := make([]Draw, 0, n)
-	owed := rng.Float64() // systematic resampling
-	for i, d := range draws {
-		for owed += float64(n) * math.Exp(ratios[i]-total); owed >= 1; owed-- {
-			chain = append(chain, d)
-		}
-	}
-	return &Posterior{Chains: [][]Draw{chain}, LogEvidence: total - math.Log(float64(n))}, nil
 }

@@ -11,6 +11,9 @@ const (
 	PhaseStep  = 4.0
 	// Phases counts the free coefficients along phase. Three more, before them, are zero.
 	Phases = 34
+	// pieces counts the cubics. The last coefficient is repeated, so that the
+	// curve levels off smoothly: a peak on a kink would seem to have no width.
+	pieces = Phases + 2
 	// Wavelengths counts the knots along wavelength.
 	Wavelengths = 9
 	// Size is the number of coefficients of a surface, phase running fastest.
@@ -34,19 +37,22 @@ func Between(wavelength float64) (w int, above float64) {
 }
 
 // Locate returns the spline piece that holds a phase, and the place within it.
-// Outside the spline it returns the nearer end, and false.
-func Locate(phase float64) (piece int, at float64, inside bool) {
+// Outside the spline it returns the nearer end, where the slope is zero.
+func Locate(phase float64) (piece int, at float64) {
 	u := (phase - FirstPhase) / PhaseStep
 	switch {
-	case u >= Phases:
-		return Phases - 1, 1, false
+	case u >= pieces:
+		return pieces - 1, 1
 	case u > 0:
-		return int(u), u - float64(int(u)), true
+		return int(u), u - float64(int(u))
 	}
-	return 0, 0, false
+	return 0, 0
 }
 
-// bSpline[power][i] turns coefficient piece-3+i into the piece's polynomial.
+// coefficient returns the number of the i-th of a piece's four, which is negative for a zero.
+func coefficient(piece, i int) int { return min(piece-3+i, Phases-1) }
+
+// bSpline[power][i] turns the i-th coefficient into the piece's polynomial.
 var bSpline = [4][4]float64{
 	{1.0 / 6, 4.0 / 6, 1.0 / 6, 0},
 	{-0.5, 0, 0.5, 0},
@@ -56,10 +62,10 @@ var bSpline = [4][4]float64{
 
 // Basis visits the coefficients that make a surface's value at one phase and wavelength.
 func Basis(phase, wavelength float64, visit func(index int, weight float64)) {
-	piece, at, _ := Locate(phase)
+	piece, at := Locate(phase)
 	w, above := Between(wavelength)
 	for i := range 4 {
-		if p := piece - 3 + i; p >= 0 {
+		if p := coefficient(piece, i); p >= 0 {
 			b := bSpline[0][i] + at*(bSpline[1][i]+at*(bSpline[2][i]+at*bSpline[3][i]))
 			visit(w*Phases+p, b*(1-above))
 			visit((w+1)*Phases+p, b*above)

@@ -47,19 +47,16 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 	o, images := l.obs, second.images()
 	invStretch, invScatter := math.Exp(-x[LogStretch]), math.Exp(-x[LogScatter])
 	for b, index := range l.index {
-		pieces := &l.Shape.pieces[index]
+		cubics := &l.Shape.pieces[index]
 		from, to := o.span(b)
 		gain, origin := math.Exp(x[Amplitudes+b])*invScatter, x[PeakTime]
 		for image := range images {
 			for i := from; i < to; i++ {
 				n, phase := i*images+image, (o.t[i]-origin)*invStretch
-				piece, at, inside := Locate(phase)
+				piece, at := Locate(phase)
 				tap := &o.taps[n]
-				tap.Piece, tap.At, tap.Gain = &pieces[piece], at, gain*o.weight[i]
-				o.phase[n], o.rate[n] = phase, 0
-				if inside {
-					o.rate[n] = 1 / PhaseStep
-				}
+				tap.Piece, tap.At, tap.Gain = &cubics[piece], at, gain*o.weight[i]
+				o.phase[n] = phase
 			}
 			gain, origin = gain*second.Mu, origin+second.Delay
 		}
@@ -95,7 +92,7 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 		for image := range images {
 			var byGain, byPhase, byStretch float64
 			for i := from*images + image; i < to*images; i += images {
-				slope := o.taps[i].ByAt * o.rate[i]
+				slope := o.taps[i].ByAt / PhaseStep
 				byGain += o.taps[i].ByGain
 				byPhase += slope
 				byStretch -= slope * o.phase[i]

@@ -18,7 +18,7 @@ type Observations struct {
 	scaledY       []float64
 	rows          []vec.Row
 	taps          []vec.Tap
-	phase, rate   []float64 // of each tap; rate is d At / d phase
+	phase         []float64 // of each tap
 	gram, moments vec.Square
 }
 
@@ -28,7 +28,7 @@ func Observe(points lightcurve.Curve, peak lightcurve.Sample) *Observations {
 	o := &Observations{Bands: points.Bands(), Origin: peak.MJD, Unit: peak.Flux,
 		First: points[0].MJD - peak.MJD, Last: points[n-1].MJD - peak.MJD,
 		scaledY: make([]float64, n), rows: make([]vec.Row, n),
-		taps: make([]vec.Tap, 2*n), phase: make([]float64, 2*n), rate: make([]float64, 2*n)}
+		taps: make([]vec.Tap, 2*n), phase: make([]float64, 2*n)}
 	for _, band := range o.Bands {
 		for _, p := range points.In(band) {
 			o.t = append(o.t, p.MJD-o.Origin)

@@ -15,7 +15,7 @@ type Shape struct {
 	Class    *Class
 	Redshift float64
 	bands    []lightcurve.Band
-	pieces   [][Phases]vec.Piece // by band
+	pieces   [][pieces]vec.Piece // by band
 	colour   Gaussian            // by band
 }
 
@@ -27,7 +27,7 @@ var depth = map[lightcurve.Band]float64{
 // See projects the class. The variations kept are those that move the
 // best-measured bands most.
 func (c *Class) See(redshift float64, bands []lightcurve.Band) *Shape {
-	s := &Shape{Class: c, Redshift: redshift, bands: bands, pieces: make([][Phases]vec.Piece, len(bands))}
+	s := &Shape{Class: c, Redshift: redshift, bands: bands, pieces: make([][pieces]vec.Piece, len(bands))}
 	s.colour = s.project(c.Colour, 1)
 	surface := s.project(c.Surface, Phases)
 
@@ -53,17 +53,24 @@ func (c *Class) See(redshift float64, bands []lightcurve.Band) *Shape {
 		if k > 0 {
 			curve = leading.RawRowView(len(surface.Axes) - k) // eigenvalues ascend
 		}
-		for j, v := range curve {
-			for i := range 4 {
-				if piece := j%Phases + 3 - i; piece < Phases {
-					for power := range 4 {
-						s.pieces[j/Phases][piece][power][k] += bSpline[power][i] * v
-					}
+		for b := range bands {
+			spline(&s.pieces[b], k, curve[b*Phases:(b+1)*Phases])
+		}
+	}
+	return s
+}
+
+// spline makes place k of each piece the cubic that the coefficients give.
+func spline(out *[pieces]vec.Piece, k int, coefficients []float64) {
+	for piece := range out {
+		for i := range 4 {
+			if p := coefficient(piece, i); p >= 0 {
+				for power := range 4 {
+					out[piece][power][k] += bSpline[power][i] * coefficients[p]
 				}
 			}
 		}
 	}
-	return s
 }
 
 // project interpolates, to the shape's bands, vectors that hold run values for
@@ -88,7 +95,7 @@ func (s *Shape) project(g Gaussian, run int) Gaussian {
 
 // value is the light curve with coefficients a, in one of the shape's bands.
 func (s *Shape) value(band int, phase float64, a []float64) float64 {
-	piece, at, _ := Locate(phase)
+	piece, at := Locate(phase)
 	p, sum := &s.pieces[band][piece], 0.0
 	for k, c := range a {
 		sum += c * (p[0][k] + at*(p[1][k]+at*(p[2][k]+at*p[3][k])))
