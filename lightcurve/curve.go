@@ -33,3 +33,13 @@ func (c Curve) Bands() []Band {
 		return !slices.ContainsFunc(c, func(p Point) bool { return p.Band == b })
 	})
 }
+
+// LastDetection returns the latest measurement that is three errors above zero.
+func (c Curve) LastDetection() (Point, bool) {
+	for _, p := range slices.Backward(c) {
+		if p.Measured() && p.Flux >= 3*p.FluxErr {
+			return p, true
+		}
+	}
+	return Point{}, false
+}

@@ -1,0 +1,181 @@
+package picture
+
+import (
+	"errors"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// nJy is the unit on the flux axes, microjansky.
+const nJy = 1e-3
+
+// bandStyles differ in shape as well as in colour.
+var bandStyles = map[lightcurve.Band]struct {
+	colour int
+	shape  draw.GlyphDrawer
+}{
+	lightcurve.U: {5, draw.CrossGlyph{}}, lightcurve.G: {0, draw.CircleGlyph{}}, lightcurve.R: {1, draw.BoxGlyph{}},
+	lightcurve.I: {2, draw.PyramidGlyph{}}, lightcurve.Z: {3, draw.RingGlyph{}}, lightcurve.Y: {4, draw.TriangleGlyph{}},
+}
+
+func bandStyle(b lightcurve.Band) draw.GlyphStyle {
+	style := Dot(bandStyles[b].colour)
+	if shape := bandStyles[b].shape; shape != nil {
+		style.Shape = shape
+	}
+	return style
+}
+
+// Object draws the two fits side by side, their residuals, and the posterior
+// of the lens. Without a fit it draws the points given.
+func Object(r filter.Result, points lightcurve.Curve) Picture {
+	title := fmt.Sprintf("%s: %s", label(r.Object), label(string(r.Verdict)))
+	if r.Fit == nil || len(r.CurveMJD) == 0 {
+		p := NewPanel(title, "MJD", "flux (microjansky)")
+		p.data(points.Measured(), true)
+		return p.Picture()
+	}
+	f := r.Fit
+	title += fmt.Sprintf(", score %.1f, delay %.1f (%.1f to %.1f) d, ratio %.2f (%.2f to %.2f)",
+		f.Score, f.Delay.Median, f.Delay.Lo, f.Delay.Hi, f.Mu.Median, f.Mu.Lo, f.Mu.Hi)
+	one, oneResiduals := fitPanels(f, f.OneImage, "One image")
+	two, twoResiduals := fitPanels(f, f.TwoImages, "Two images")
+	reach := max(3, oneResiduals.Y.Max, -oneResiduals.Y.Min, twoResiduals.Y.Max, -twoResiduals.Y.Min)
+	oneResiduals.Y.Min, oneResiduals.Y.Max, twoResiduals.Y.Min, twoResiduals.Y.Max = -reach, reach, -reach, reach
+	joint, delay := posteriorPanels(f)
+	rows := [][]*Panel{{one, two}, {oneResiduals, twoResiduals}, {joint, delay}}
+
+	p := Picture{width: 30 * vg.Centimeter, height: 21 * vg.Centimeter}
+	for _, panel := range slices.Concat(rows...) {
+		p.err = errors.Join(p.err, panel.err)
+	}
+	p.draw = func(c draw.Canvas) {
+		style := one.Title.TextStyle
+		style.Font.Size = 14
+		c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y}, title)
+		top, height := c.Max.Y-26, c.Max.Y-26-c.Min.Y
+		for i, share := range []vg.Length{0.49, 0.21, 0.3} {
+			for j, panel := range rows[i] {
+				cell := draw.Tiles{Rows: 1, Cols: 2, PadX: 14}.At(c, j, 0)
+				cell.Max.Y, cell.Min.Y = top, top-share*height+6
+				// Insetting by what the y axis takes lines up the rows' time axes.
+				cell.Min.X += max(0, 52-(panel.DataCanvas(cell).Min.X-cell.Min.X))
+				panel.Draw(cell)
+			}
+			top -= share * height
+		}
+	}
+	return p
+}
+
+func (p *Panel) data(points lightcurve.Curve, legend bool) {
+	for _, band := range points.Bands() {
+		var m []Mark
+		for _, q := range points.In(band) {
+			m = append(m, Mark{q.MJD, q.Flux * nJy, (q.Flux - q.FluxErr) * nJy, (q.Flux + q.FluxErr) * nJy})
+		}
+		name := ""
+		if legend {
+			name = string(band)
+		}
+		p.Marks(m, bandStyle(band), name)
+	}
+}
+
+func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string) (curves, residuals *Panel) {
+	chi2 := 0.0
+	for _, band := range lightcurve.AllBands() {
+		chi2 += model.Chi2[band].Median
+	}
+	curves = NewPanel(fmt.Sprintf("%s (%s): chi-square %.0f on %d points", name, label(model.Shape), chi2, len(f.Photometry)), "", "flux (microjansky)")
+	residuals = NewPanel("", "MJD", "residual (sigma)")
+	series := func(values []float64) plotter.XYs {
+		xys := make(plotter.XYs, min(len(values), len(f.CurveMJD)))
+		for i := range xys {
+			xys[i] = plotter.XY{X: f.CurveMJD[i], Y: values[i] * nJy}
+		}
+		return xys
+	}
+	for _, c := range model.Curves {
+		style := bandStyle(c.Band)
+		tint := style.Color.(color.NRGBA)
+		tint.A = 50
+		back := series(c.Lo)
+		slices.Reverse(back)
+		if credible, err := plotter.NewPolygon(append(series(c.Hi), back...)); err == nil {
+			credible.Color, credible.Width = tint, 0
+			curves.Add(credible)
+		}
+		curves.Line(series(c.Median), style.Color, "")
+		if second := series(c.Second); len(second) > 0 && len(c.Second) == len(c.Median) {
+			first := series(c.Median)
+			for i := range first {
+				first[i].Y -= second[i].Y
+			}
+			tint.A = 170
+			curves.Line(first, tint, "", 5, 3)
+			curves.Line(second, tint, "", 1.5, 2)
+		}
+		var m []Mark
+		for _, p := range f.Photometry.In(c.Band) {
+			z := (p.Flux - f.At(c.Median, p.MJD)) / p.FluxErr
+			m = append(m, Mark{p.MJD, z, z, z})
+		}
+		residuals.Marks(m, style, "")
+	}
+	curves.data(f.Photometry, true)
+	if slices.ContainsFunc(model.Curves, func(c fitter.BandCurve) bool { return len(c.Second) > 0 }) {
+		curves.Legend.Add("first image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{5, 3}}})
+		curves.Legend.Add("second image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{1.5, 2}}})
+	}
+	start, end := f.CurveMJD[0], f.CurveMJD[len(f.CurveMJD)-1]
+	residuals.Line(plotter.XYs{{X: start}, {X: end}}, grey, "")
+	for _, p := range []*Panel{curves, residuals} {
+		p.X.Min, p.X.Max = start, end
+	}
+	// The data set the scale: a model may run wild where there are none.
+	if lo, hi := fluxRange(f.Photometry); hi > lo {
+		curves.Y.Min, curves.Y.Max = lo, hi
+	}
+	return curves, residuals
+}
+
+func fluxRange(points lightcurve.Curve) (lo, hi float64) {
+	for _, p := range points {
+		// What a point is sure of, so that one wide error bar does not flatten the rest.
+		lo, hi = min(lo, p.Flux+p.FluxErr), max(hi, p.Flux-p.FluxErr)
+	}
+	return (lo - 0.08*hi) * nJy, 1.25 * hi * nJy
+}
+
+func posteriorPanels(f *fitter.Fit) (joint, delay *Panel) {
+	joint, delay = NewPanel("Posterior and its modes", "delay (days)", "flux ratio"), NewPanel("Posterior of the delay", "delay (days)", "draws")
+	var draws []Mark
+	var delays []float64
+	for _, d := range f.Draws {
+		draws, delays = append(draws, Mark{d.Delay, d.Mu, d.Mu, d.Mu}), append(delays, d.Delay)
+	}
+	faint := draw.GlyphStyle{Color: color.NRGBA{110, 110, 110, 110}, Radius: 1.6, Shape: draw.CircleGlyph{}}
+	joint.Marks(draws, faint, "")
+	for i, m := range f.Modes[:min(4, len(f.Modes))] {
+		style := Dot(i + 1)
+		style.Radius = 4
+		joint.Marks([]Mark{{m.Delay, m.Mu, m.Mu, m.Mu}}, style, fmt.Sprintf("%.1f d, ratio %.2f: %.3g%%", m.Delay, m.Mu, math.Round(1000*m.Weight)/10))
+	}
+	if len(delays) > 0 {
+		span := max(slices.Max(delays)-slices.Min(delays), 0.1)
+		delay.histogram(delays, span/24, grey)
+		joint.X.Max += 0.6 * span // room for the legend
+	}
+	return joint, delay
+}
