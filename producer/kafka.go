@@ -72,6 +72,7 @@ func (k *Kafka) Send(ctx context.Context, events []schemas.Candidate) error {
 }
 
 func slim(c schemas.Candidate) schemas.Candidate {
+	c.Measurements = nil
 	if c.Fit != nil {
 		fit := *c.Fit
 		c.Withheld += len(fit.Photometry)

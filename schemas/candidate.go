@@ -8,6 +8,7 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/lightcurve"
 )
 
 // CandidateFormat is the version of the events that this release writes.
@@ -21,6 +22,8 @@ const (
 	EventNew       EventKind = "new"       // the object has become a candidate, perhaps not for the first time
 	EventUpdated   EventKind = "updated"   // it is still one, on new points or settings
 	EventRetracted EventKind = "retracted" // it no longer is
+	// EventWatchlist says that an object on a watchlist has sent an alert, and is no candidate.
+	EventWatchlist EventKind = "watchlist"
 )
 
 // Candidate is one event about one object. Its JSON and Avro forms have the same
@@ -35,8 +38,18 @@ type Candidate struct {
 	Dec      float64      `json:"dec"`
 	MJD      float64      `json:"mjd"`
 	Withheld int          `json:"withheld"`
+	Context  Context      `json:"context"`
+	// Measurements are single exposures as the survey gave them: those in the
+	// fitted window, or without a fit all. It holds the latest [MaxMeasurements].
+	Measurements lightcurve.Curve `json:"measurements"`
 	filter.Result
 }
+
+// MaxMeasurements keeps a deep-drilling object's event within one Kafka message.
+const MaxMeasurements = 1000
+
+// Stands reports whether the event leaves its object a candidate.
+func (c *Candidate) Stands() bool { return c.Event == EventNew || c.Event == EventUpdated }
 
 // ErrNewerCandidate marks an event in a format that this release does not know.
 var ErrNewerCandidate = errors.New("upgrade snblend")

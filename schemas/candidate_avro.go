@@ -51,7 +51,7 @@ func WriteCandidates(w io.Writer, events ...Candidate) error {
 }
 
 // candidateMaps names the fields that are maps. Any other null is an empty array.
-var candidateMaps = []string{"band_points", "delta_chi2", "chi2"}
+var candidateMaps = []string{"band_points", "delta_chi2", "chi2", "peak_colour"}
 
 // nullsToEmpty rewrites the nulls that stand for Go's nil slices and maps.
 func nullsToEmpty(text []byte) ([]byte, error) {

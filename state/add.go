@@ -51,7 +51,7 @@ func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, e
 
 // objectOf leaves the points as they are, since merging sorts and sifts them anyway.
 func objectOf(a alert.Alert) (Object, bool) {
-	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Points: a.Points}
+	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Nearest: a.Nearest, Points: a.Points}
 	if !lightcurve.PlausibleMJD(o.MJD) || !slices.ContainsFunc(o.Points, lightcurve.Point.Valid) {
 		if o.Points = lightcurve.Merge(o.Points, nil); len(o.Points) == 0 {
 			return o, false
@@ -69,7 +69,7 @@ func objectOf(a alert.Alert) (Object, bool) {
 // merge adds other's points and position to o.
 func (s *Store) merge(o, other *Object) {
 	if cmp.Or(cmp.Compare(other.MJD, o.MJD), cmp.Compare(other.RA, o.RA), cmp.Compare(other.Dec, o.Dec)) > 0 {
-		o.MJD, o.RA, o.Dec = other.MJD, other.RA, other.Dec
+		o.MJD, o.RA, o.Dec, o.Nearest = other.MJD, other.RA, other.Dec, other.Nearest
 	}
 	o.Points = lightcurve.Merge(o.Points, other.Points)
 	excess := max(0, len(o.Points)-s.maxPoints)

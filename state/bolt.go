@@ -49,7 +49,7 @@ func openBolt(dir string, options Options) (*boltBackend, error) {
 	}
 	path := filepath.Join(dir, boltFile)
 	if _, err := os.Stat(path); options.MustExist && errors.Is(err, os.ErrNotExist) {
-		return nil, fmt.Errorf("%s holds no state; give the folder or URL that run or replay was given", dir)
+		return nil, fmt.Errorf("%s holds %w; give the folder or URL that run or replay was given", dir, ErrNoState)
 	}
 	err := os.MkdirAll(dir, 0o755)
 	if err == nil {

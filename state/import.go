@@ -54,7 +54,7 @@ func (s *Store) Import(ctx context.Context, r io.Reader) (n int, err error) {
 
 // restore checks a line and moves its points into its object.
 func (l *exportLine) restore() error {
-	a := alert.Alert{Survey: l.Survey, Object: l.Name, RA: l.RA, Dec: l.Dec, MJD: l.MJD}
+	a := alert.Alert{Survey: l.Survey, Object: l.Name, RA: l.RA, Dec: l.Dec, MJD: l.MJD, Nearest: l.Nearest}
 	for _, p := range l.Points {
 		if p.Kind > lightcurve.Withdrawn {
 			return fmt.Errorf("%s has a point of the unknown kind %d", l.ID(), p.Kind)

@@ -49,6 +49,8 @@ type Object struct {
 	RA  float64 `json:"ra"`
 	Dec float64 `json:"dec"`
 	MJD float64 `json:"mjd"`
+	// Nearest is from that alert too.
+	Nearest alert.Nearest `json:"nearest,omitzero"`
 	// Points holds measurements and limits. Trimmed is set once the oldest have
 	// been dropped to keep within [Options.MaxPoints].
 	Points  lightcurve.Curve `json:"points"`

@@ -131,6 +131,17 @@ func made(edits []*edit) int {
 	return n
 }
 
+// Waited returns how long the front of the queue Changed or Due has been
+// waiting for a worker, which is 0 if none is.
+func (s *Store) Waited(ctx context.Context, stage Stage) (time.Duration, error) {
+	now := s.now()
+	front, err := s.backend.lowest(ctx, index(stage), math.Inf(-1), float64(now.UnixMilli()), 1)
+	if err != nil || len(front) == 0 {
+		return 0, err
+	}
+	return now.Sub(time.UnixMilli(int64(front[0].score))), nil
+}
+
 // Busy reports whether any object is in the queue Changed or Due, leased or not.
 func (s *Store) Busy(ctx context.Context) (bool, error) {
 	// Objects move both ways between the two, so one that moves while they are

@@ -6,6 +6,8 @@ import (
 	"hash/crc32"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/snblend/snblend/alert"
 )
 
 // record is an object with its place in the queues.
@@ -58,6 +60,11 @@ func (r *record) encode() []byte {
 		w.float(n.MJD)
 	}
 	w.points(r.Points)
+	if n := r.Nearest; n != (alert.Nearest{}) { // Rubin gives none
+		w.optional(n.Distance)
+		w.optional(n.Mag)
+		w.optional(n.StarScore)
+	}
 	return binary.LittleEndian.AppendUint32(w, crc32.ChecksumIEEE(w))
 }
 
@@ -88,6 +95,9 @@ func decodeRecord(key string, data []byte) (*record, error) {
 		r.History = append(r.History, Notice{in.text(), int(in.int()), in.bool(), in.float()})
 	}
 	r.Points = in.points()
+	if len(in.data) > 0 {
+		r.Nearest = alert.Nearest{Distance: in.optional(), Mag: in.optional(), StarScore: in.optional()}
+	}
 	if in.bad || len(in.data) > 0 {
 		return nil, damaged()
 	}

@@ -93,7 +93,7 @@ func (b *redisBackend) checkFormat(ctx context.Context, mustExist bool) error {
 	case values[0] != nil:
 		return checkFormat(b.name+" under the prefix "+b.prefix, string(values[0]))
 	case mustExist:
-		return fmt.Errorf("%s holds no state under the prefix %s; check the database number and redis.prefix", b.name, b.prefix)
+		return fmt.Errorf("%s holds %w under the prefix %s; check the database number and redis.prefix", b.name, ErrNoState, b.prefix)
 	}
 	return b.named(b.client.SetNX(ctx, key, Format, 0).Err())
 }

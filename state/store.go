@@ -3,6 +3,7 @@ package state
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -28,12 +29,18 @@ type Store struct {
 	now       func() time.Time // the wall clock, which only orders queues and times leases
 }
 
+// ErrNoState marks a location that can be reached and, against [Options.MustExist], holds nothing.
+var ErrNoState = errors.New("no state")
+
+// IsServer reports whether a location is a Redis, not a folder.
+func IsServer(location string) bool { return strings.Contains(location, "://") }
+
 // Open opens the state at a location: a folder, or a redis:// or rediss:// URL.
 // The empty location gives a state that lasts only as long as the store.
 func Open(ctx context.Context, location string, options Options) (*Store, error) {
 	s := &Store{maxPoints: cmp.Or(options.MaxPoints, DefaultMaxPoints), now: time.Now}
 	var err error
-	if strings.Contains(location, "://") {
+	if IsServer(location) {
 		if s.backend, err = openRedis(ctx, location, options); err != nil {
 			return nil, err
 		}

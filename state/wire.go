@@ -20,6 +20,14 @@ func (w *writer) bool(v bool) {
 	}
 }
 
+// optional leaves out a value that JSON could not carry.
+func (w *writer) optional(v *float64) {
+	given := v != nil && !math.IsNaN(*v) && !math.IsInf(*v, 0)
+	if w.bool(given); given {
+		w.float(*v)
+	}
+}
+
 func (w *writer) text(s string) {
 	w.int(int64(len(s)))
 	*w = append(*w, s...)
@@ -66,6 +74,13 @@ func (r *reader) count() int {
 func (r *reader) float() float64 { return math.Float64frombits(binary.LittleEndian.Uint64(r.bytes(8))) }
 func (r *reader) bool() bool     { return r.int() != 0 }
 func (r *reader) text() string   { return string(r.bytes(r.count())) }
+
+func (r *reader) optional() *float64 {
+	if !r.bool() {
+		return nil
+	}
+	return new(r.float())
+}
 
 func pick[T any](r *reader, codes []T, code int64) T {
 	if code < 0 || code >= int64(len(codes)) {

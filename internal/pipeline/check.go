@@ -40,7 +40,7 @@ func (p *Pipeline) check(ctx context.Context, hold bool) (bool, error) {
 		case err != nil:
 		case in.digest == job.Outcome.Input:
 			reports[i].Next = state.Settled
-		case !in.covered && !job.LastNotice().Stands:
+		case !in.covered && !in.watched && !job.LastNotice().Stands:
 			reports[i].Next = state.Settled
 			reports[i].Outcome = &state.Outcome{Verdict: string(filter.Insufficient), Night: job.Outcome.Night}
 		}

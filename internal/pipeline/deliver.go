@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
@@ -51,6 +52,9 @@ func (p *Pipeline) send(ctx context.Context, sink string, batch []state.Pending)
 			return fmt.Errorf("%w: the outbox, for %s: %w", state.ErrUnreadable, pending.Key.ID(), err)
 		}
 	}
+	if err := p.nameTwins(ctx, events); err != nil {
+		return err
+	}
 	// A slow sink must not outlast the lock, or two processes would send at once.
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -62,6 +66,20 @@ func (p *Pipeline) send(ctx context.Context, sink string, batch []state.Pending)
 		}
 	}()
 	return p.Sinks[sink].Send(ctx, events)
+}
+
+// nameTwins warns of a candidate that is another one under a second name. It
+// is done at delivery, so that two that were fitted side by side name each other.
+func (p *Pipeline) nameTwins(ctx context.Context, events []schemas.Candidate) error {
+	return p.Store.Announced(ctx, func(o state.Object) error {
+		for i := range events {
+			if c := &events[i]; o.LastNotice().Stands && o.Name != c.Object && lenses.SameSource(c.RA, c.Dec, o.RA, o.Dec) {
+				c.Context.Twins = append(c.Context.Twins, o.Name)
+				slices.Sort(c.Context.Twins)
+			}
+		}
+		return nil
+	})
 }
 
 // flush returns once a sink's outbox is empty, whichever process empties it.

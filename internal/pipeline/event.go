@@ -20,6 +20,7 @@ import (
 type input struct {
 	digest  string
 	covered bool // there are points enough for a fit
+	watched bool
 }
 
 // inputOf digests only the points that would be fitted, so that one outside the
@@ -38,7 +39,12 @@ func (p *Pipeline) inputOf(o *state.Object) input {
 		}
 		data = append(append(data, q.Band...), byte(q.Kind))
 	}
-	return input{digest(data), covered}
+	// Every alert on a watched object is news, even one outside the window.
+	watched := p.Lenses.Watches(o.Name, o.RA, o.Dec)
+	if watched {
+		data = fmt.Append(data, o.MJD)
+	}
+	return input{digest(data), covered, watched}
 }
 
 func digest(data []byte) string {
@@ -54,10 +60,12 @@ func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result) (*st
 		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, stands, o.ID())),
 		Sequence: last.Sequence + 1, Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Result: result,
 	}
-	if !stands && !last.Stands || c.ID == last.ID {
+	if !stands && !last.Stands && !in.watched || c.ID == last.ID {
 		return nil, "", nil
 	}
-	c.Event = KindOf(last.Stands, stands)
+	c.Event = kindOf(last.Stands, stands)
+	c.Context = schemas.NewContext(result.Fit, o.Nearest, p.Lenses.Match(o.Name, o.RA, o.Dec))
+	c.Measurements = p.measurements(o.Points, result)
 	if !p.settings.Proprietary {
 		withhold(&c, o.Points)
 	}
@@ -66,9 +74,32 @@ func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result) (*st
 	return &state.Event{Notice: notice, Body: body, Sinks: slices.Sorted(maps.Keys(p.Sinks))}, c.Event, err
 }
 
-// KindOf names the event that follows from whether an object stood, and whether it stands now.
-func KindOf(stood, stands bool) schemas.EventKind {
+// measurements returns the exposures that an event may show.
+func (p *Pipeline) measurements(stored lightcurve.Curve, result filter.Result) lightcurve.Curve {
+	points := stored.Where(func(q lightcurve.Point) bool { return q.Measured() && (p.settings.Proprietary || !q.Proprietary) })
+	if result.Fit != nil && len(result.Photometry) > 0 {
+		const night = 0.5 // days; a fitted point may be the mean of one
+		points = points.Between(result.Photometry[0].MJD-night, result.Photometry[len(result.Photometry)-1].MJD+night)
+	}
+	return points[max(0, len(points)-schemas.MaxMeasurements):]
+}
+
+// Kinds names the events of a history.
+func Kinds(history []state.Notice) []schemas.EventKind {
+	kinds := make([]schemas.EventKind, len(history))
+	for i, n := range history {
+		// Where older events have been dropped, the first that is left is taken to have changed nothing.
+		stood := n.Sequence > 1 && history[max(0, i-1)].Stands
+		kinds[i] = kindOf(stood, n.Stands)
+	}
+	return kinds
+}
+
+// kindOf names the event that follows from whether an object stood, and whether it stands now.
+func kindOf(stood, stands bool) schemas.EventKind {
 	switch {
+	case !stands && !stood:
+		return schemas.EventWatchlist
 	case !stands:
 		return schemas.EventRetracted
 	case stood:

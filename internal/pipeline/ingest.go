@@ -149,7 +149,7 @@ func (in intake) store(ctx context.Context, packets []packet) error {
 		}
 		for _, a := range p.alerts {
 			in.clock.see(a.MJD)
-			if reason := in.Rules(a.Survey).Triage.Reason(a); reason != "" {
+			if reason := in.Rules(a.Survey).Triage.Reason(a); reason != "" && (a.Object == "" || !in.Lenses.Watches(a.Object, a.RA, a.Dec)) {
 				dropped = append(dropped, reason)
 			} else {
 				kept = append(kept, a)

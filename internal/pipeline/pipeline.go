@@ -19,6 +19,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/state"
@@ -47,6 +48,8 @@ type Parts struct {
 	Store   *state.Store
 	Decoder Decoder
 	Rules   func(alert.Survey) Rules
+	// Lenses may be nil.
+	Lenses *lenses.Sky
 	// Sinks are named by their outboxes.
 	Sinks map[string]producer.Sink
 	// DeadLetters may be nil where the source keeps its messages, as an archive does.

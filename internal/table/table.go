@@ -127,7 +127,7 @@ func findHeader(lines []string, lacks func([]string) int) (header, error) {
 		}
 		for _, delimiter := range []rune{'\t', ';', ',', '|', spaces} {
 			cells := splitLine(bare, delimiter)
-			if len(cells) < 2 {
+			if len(cells) == 0 || len(cells) == 1 && lacks(cells) > 0 {
 				continue
 			}
 			n := lacks(cells)

@@ -1,0 +1,101 @@
+// Package lenses matches objects to the user's lens catalogues and watchlists.
+package lenses
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/snblend/snblend/schemas"
+)
+
+// Settings names the tables. Each has the columns name, ra and dec, in degrees.
+type Settings struct {
+	Catalogues  []string `json:"catalogues" help:"tables of known lenses; a match annotates and ranks a candidate"`
+	Watchlists  []string `json:"watchlists" help:"tables of positions or object ids to watch; a match also skips triage, and its alerts are events"`
+	MatchRadius float64  `json:"match_radius" help:"greatest separation of a match, arcsec"`
+}
+
+// DefaultSettings names no table.
+func DefaultSettings() Settings { return Settings{MatchRadius: 5} }
+
+type entry struct {
+	schemas.Match
+	ra, dec float64 // NaN for an entry that is only a name
+}
+
+// Sky is every table's entries. A nil Sky matches nothing. It is safe for concurrent use.
+type Sky struct {
+	byDec  []entry
+	byName map[string]schemas.Match // watched names, which may be object ids
+	radius float64                  // degrees
+}
+
+// Load reads the tables, and returns nil if there are none.
+func Load(s Settings) (*Sky, error) {
+	if !(s.MatchRadius > 0 && s.MatchRadius <= 3600) {
+		return nil, errors.New("match_radius must be above 0 and at most 3600 arcsec")
+	}
+	if len(s.Catalogues)+len(s.Watchlists) == 0 {
+		return nil, nil
+	}
+	sky := &Sky{byName: map[string]schemas.Match{}, radius: s.MatchRadius / 3600}
+	for i, path := range slices.Concat(s.Catalogues, s.Watchlists) {
+		entries, err := read(path, i >= len(s.Catalogues))
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		for _, e := range entries {
+			if math.IsNaN(e.ra) {
+				sky.byName[e.Name] = e.Match
+			} else {
+				sky.byDec = append(sky.byDec, e)
+			}
+		}
+	}
+	slices.SortStableFunc(sky.byDec, func(a, b entry) int { return cmp.Compare(a.dec, b.dec) })
+	return sky, nil
+}
+
+// Match returns the entries that name the object or lie at its position, nearest first.
+func (s *Sky) Match(object string, ra, dec float64) []schemas.Match {
+	if s == nil {
+		return nil
+	}
+	var matches []schemas.Match
+	if m, ok := s.byName[object]; ok {
+		matches = append(matches, m)
+	}
+	i := sort.Search(len(s.byDec), func(i int) bool { return s.byDec[i].dec >= dec-s.radius })
+	for ; i < len(s.byDec) && s.byDec[i].dec <= dec+s.radius; i++ {
+		e := s.byDec[i]
+		if d := separation(ra, dec, e.ra, e.dec); d <= s.radius {
+			e.Separation = d * 3600
+			matches = append(matches, e.Match)
+		}
+	}
+	slices.SortStableFunc(matches, func(a, b schemas.Match) int { return cmp.Compare(a.Separation, b.Separation) })
+	return matches
+}
+
+// Watches reports whether a watchlist holds the object.
+func (s *Sky) Watches(object string, ra, dec float64) bool {
+	return slices.ContainsFunc(s.Match(object, ra, dec), func(m schemas.Match) bool { return m.Watched })
+}
+
+// SameSource reports whether two positions, in degrees, are within ZTF's radius of association.
+func SameSource(ra1, dec1, ra2, dec2 float64) bool {
+	const radius = 1.5 / 3600
+	unknown := ra1 == 0 && dec1 == 0
+	return !unknown && math.Abs(dec1-dec2) <= radius && separation(ra1, dec1, ra2, dec2) <= radius
+}
+
+// separation is by the haversine, which stays accurate at small angles. All are degrees.
+func separation(ra1, dec1, ra2, dec2 float64) float64 {
+	const radian = math.Pi / 180
+	a, b := math.Sin((dec2-dec1)*radian/2), math.Sin((ra2-ra1)*radian/2)
+	return 2 * math.Asin(math.Sqrt(a*a+math.Cos(dec1*radian)*math.Cos(dec2*radian)*b*b)) / radian
+}
