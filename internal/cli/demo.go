@@ -31,8 +31,14 @@ func newDemoCommand(a *app) *cobra.Command {
 	// The demo takes no setting that could point it at a real cluster or state.
 	s, season := &stream{app: a, streamSettings: defaultStreamSettings(), profiles: a.bindProfile(cmd)}, simulate.DefaultSettings()
 	a.settings.Bind(cmd.Flags(), "", &season)
+	var listen listeners
+	cmd.Flags().StringVar(&listen.HTTP, "http", "", "show the web page at this address, and go on until Ctrl-C")
+	allowBareHTTP(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		err := s.demo(cmd.Context(), cmd.OutOrStdout(), season)
+		err := s.demo(cmd.Context(), cmd.OutOrStdout(), season, &listen)
+		if errors.Is(err, errShown) {
+			return nil
+		}
 		if err = errors.Join(err, cmd.Context().Err()); errors.Is(err, context.Canceled) {
 			return errors.New("interrupted")
 		}
@@ -41,7 +47,10 @@ func newDemoCommand(a *app) *cobra.Command {
 	return cmd
 }
 
-func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Settings) (err error) {
+// errShown says that Ctrl-C came after the demo was over.
+var errShown = errors.New("shown")
+
+func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Settings, listen *listeners) (err error) {
 	sky, err := simulate.Sky(season)
 	if err != nil {
 		return err
@@ -71,6 +80,9 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 	}
 	s.closers = append(s.closers, source)
 	p := pipeline.New(s.Settings, s.parts)
+	if err := s.serve(ctx, listen, p, source); err != nil {
+		return err
+	}
 	stop := s.showProgress(ctx, p, source)
 	err = p.Run(ctx, &finiteSource{source, sent}, true)
 	stop()
@@ -89,7 +101,12 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 	if err != nil {
 		return err
 	}
-	return printAgainstTruth(stdout, sky, last)
+	if err := printAgainstTruth(stdout, sky, last); err != nil || listen.HTTP == "" {
+		return err
+	}
+	fmt.Fprintf(s.stderr, "\nThe candidates are at %s; Ctrl-C ends the demo.\n", listen.pageURL)
+	<-ctx.Done()
+	return errShown
 }
 
 func sendSky(ctx context.Context, cluster producer.Connection, name string, sky []simulate.Object, cutoutBytes int) (sent int, err error) {
@@ -130,7 +147,7 @@ func printAgainstTruth(w io.Writer, sky []simulate.Object, last map[string]schem
 	var all, flagged [3]int // by the number of images
 	for _, o := range sky {
 		c, announced := last[o.Name]
-		stands := announced && c.Event != schemas.EventRetracted
+		stands := announced && c.Stands()
 		delay, mu, score := eventFit(c)
 		if all[o.Images]++; stands {
 			flagged[o.Images]++

@@ -65,7 +65,7 @@ func standing(ctx context.Context, store *state.Store) ([]schemas.Candidate, err
 		return nil
 	})
 	slices.SortFunc(all, func(a, b schemas.Candidate) int {
-		return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.Object, b.Object))
+		return cmp.Or(cmp.Compare(b.Context.Rank, a.Context.Rank), cmp.Compare(a.Object, b.Object))
 	})
 	return all, err
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/lcfile"
+	"github.com/snblend/snblend/lightcurve"
 )
 
 func init() { register(newFitCommand) }
@@ -24,6 +25,7 @@ type fileResult struct {
 	Survey alert.Survey `json:"survey"`
 	Origin string       `json:"origin"`
 	Notes  []string     `json:"notes,omitempty"`
+	curve  lightcurve.Curve
 }
 
 func newFitCommand(a *app) *cobra.Command {
@@ -42,6 +44,7 @@ func newFitCommand(a *app) *cobra.Command {
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object a line")
 	cmd.Flags().IntVarP(&jobs, "jobs", "j", 0, "objects fitted at once (default: one for each core)")
 	in, profiles := a.bindFileInput(cmd), a.bindProfile(cmd)
+	plots := bindPlots(cmd, "each fitted object")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) (err error) {
 		bySurvey := map[alert.Survey]filter.Profile{}
 		for _, survey := range []alert.Survey{alert.ZTF, alert.LSST} {
@@ -53,6 +56,9 @@ func newFitCommand(a *app) *cobra.Command {
 			return errors.New("--jobs must not be negative")
 		} else if jobs == 0 {
 			jobs = runtime.GOMAXPROCS(0)
+		}
+		if err := plots.validate(); err != nil {
+			return err
 		}
 		if err := in.open(paths); err != nil {
 			return err
@@ -74,9 +80,15 @@ func newFitCommand(a *app) *cobra.Command {
 			} else {
 				err = report.row(out, r.Result)
 			}
+			if plots.count(r.Result); err == nil && (r.Fit != nil || len(curves) == 1) {
+				err = plots.draw(r.Result, r.curve, len(curves) == 1)
+			}
 			if err != nil {
 				return err
 			}
+		}
+		if err := plots.drawPopulation(); err != nil {
+			return err
 		}
 		if bar.Close(); asJSON {
 			out = a.stderr
@@ -139,7 +151,7 @@ func examineAll(ctx context.Context, curves []lcfile.Curve, profiles map[alert.S
 				running.Go(func() {
 					result, err := examineOne(ctx, profiles[c.Survey], c)
 					done()
-					next <- outcome{fileResult{result, c.Survey, c.Path, c.Notes}, err}
+					next <- outcome{fileResult{result, c.Survey, c.Path, c.Notes, c.Points}, err}
 					<-cores
 				})
 			}

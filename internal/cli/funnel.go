@@ -10,6 +10,7 @@ import (
 
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/internal/web"
 	"github.com/snblend/snblend/state"
 )
 
@@ -41,29 +42,49 @@ func takeCensus(ctx context.Context, store *state.Store) (census, error) {
 	return c, err
 }
 
-// printFunnel writes the closing summary: this run's work, then what the state holds.
-func printFunnel(w io.Writer, f pipeline.Funnel, c census, withCensus bool) {
-	line := func(label string, n int, detail string) { fmt.Fprintf(w, "%-22s %9d%s\n", label, n, detail) }
+// funnelLines gives a run's work and then what the state holds. Either may be nil.
+func funnelLines(f *pipeline.Funnel, c *census) (lines []web.Count) {
+	line := func(label string, n int, detail string) {
+		name := strings.TrimSpace(label)
+		lines = append(lines, web.Count{Label: name, Count: n, Detail: strings.TrimSpace(detail), Part: name != label})
+	}
 	rare := func(label string, n int) {
 		if n > 0 {
 			line(label, n, "")
 		}
 	}
-	line("alerts read", f.Alerts, "")
-	line("  dropped", total(f.Dropped), breakdown(f.Dropped))
-	line("  stored", f.Stored, "")
-	rare("undecodable messages", f.Undecodable)
-	line("fits run", total(f.Fits), "")
-	rare("fits that failed", f.FailedFits)
-	line("events", total(f.Events), breakdown(f.Events))
-	rare("objects expired", f.Expired)
-	if withCensus {
+	if f != nil {
+		line("alerts read", f.Alerts, "")
+		line("  dropped", total(f.Dropped), breakdown(f.Dropped))
+		line("  stored", f.Stored, "")
+		rare("undecodable messages", f.Undecodable)
+		line("fits run", total(f.Fits), "")
+		rare("fits that failed", f.FailedFits)
+		line("events", total(f.Events), breakdown(f.Events))
+		rare("objects expired", f.Expired)
+	}
+	if c != nil {
 		line("objects held", c.objects, "")
 		line("  waiting for coverage", c.uncovered, "")
 		rare("  waiting for a fit", c.queued)
 		rare("  failed", c.failed)
 		line("  fitted", total(c.verdicts), breakdown(c.verdicts))
 		line("candidates standing", c.standing, "")
+	}
+	return lines
+}
+
+// printFunnel writes the closing summary.
+func printFunnel(w io.Writer, f pipeline.Funnel, c census, withCensus bool) {
+	held := &c
+	if !withCensus {
+		held = nil
+	}
+	for _, l := range funnelLines(&f, held) {
+		if l.Part {
+			l.Label = "  " + l.Label
+		}
+		fmt.Fprintln(w, strings.TrimRight(fmt.Sprintf("%-22s %9d  %s", l.Label, l.Count, l.Detail), " "))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/filetree"
 	"github.com/snblend/snblend/internal/pipeline"
 	"github.com/snblend/snblend/producer"
@@ -42,15 +43,16 @@ func newReplayCommand(a *app) *cobra.Command {
 	cmd.Flags().StringVar(&flags.publish, "publish", "", "only copy the alerts to this `topic` of the input cluster, for a rehearsal")
 	cmd.Flags().BoolVar(&flags.finalOnly, "final-only", false, "fit once at the end, not after each night: faster, with the same candidates")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print each event as a JSON line, in place of the table")
+	plots := bindPlots(cmd, "each standing candidate")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		span, err := flags.span()
-		if err = errors.Join(err, s.check()); err != nil {
+		if err = errors.Join(err, plots.validate(), s.check()); err != nil {
 			return err
 		}
 		if flags.publish != "" {
 			return s.publish(cmd.Context(), paths, span, flags.publish)
 		}
-		return s.replay(cmd.Context(), cmd.OutOrStdout(), paths, span, flags)
+		return s.replay(cmd.Context(), cmd.OutOrStdout(), paths, span, flags, plots)
 	}
 	return cmd
 }
@@ -69,7 +71,7 @@ func (f replayFlags) span() (span consumer.Span, err error) {
 	return span, nil
 }
 
-func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, span consumer.Span, flags replayFlags) (err error) {
+func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, span consumer.Span, flags replayFlags, plots *plots) (err error) {
 	defer s.closeInto(&err)
 	source, name, err := s.openReplay(ctx, paths, span)
 	if err != nil {
@@ -89,6 +91,7 @@ func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, s
 	}
 	s.noteFilter(ctx)
 
+	s.observers = append(s.observers, func(r filter.Result, _ time.Duration) { plots.count(r) })
 	p := pipeline.New(s.Settings, s.parts)
 	stop := s.showProgress(ctx, p, source)
 	err = p.Replay(ctx, source, pipeline.ReplayOptions{Name: name, FinalOnly: flags.finalOnly})
@@ -98,7 +101,8 @@ func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, s
 	} else if err != nil {
 		return err
 	}
-	return s.concludeReplay(ctx, stdout, p.Funnel(), !flags.json && s.Out != "-")
+	err = s.concludeReplay(ctx, stdout, p.Funnel(), !flags.json && s.Out != "-")
+	return errors.Join(err, plots.drawStanding(ctx, s.parts.Store), plots.drawPopulation())
 }
 
 // openReplay also names a source that always gives the same messages.

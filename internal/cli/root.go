@@ -103,7 +103,13 @@ func (a *app) progress(label string, total int64) *progress.Bar {
 	return progress.New(a.stderr, label, total)
 }
 
+// release is set by the linker in a release build.
+var release string
+
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		return info.Main.Version
 	}

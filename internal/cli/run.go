@@ -50,6 +50,7 @@ func newRunCommand(a *app) *cobra.Command {
 	}
 	s, role := a.bindStream(cmd, defaultStreamSettings()), roleSettings{"all"}
 	a.settings.Bind(cmd.Flags(), "", &role)
+	listen := a.bindListeners(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := s.check(); err != nil {
 			return err
@@ -57,7 +58,7 @@ func newRunCommand(a *app) *cobra.Command {
 		if err := role.validate(s); err != nil {
 			return err
 		}
-		err := s.run(cmd.Context(), cmd.OutOrStdout(), role.Role != "fit", role.Role != "ingest")
+		err := s.run(cmd.Context(), cmd.OutOrStdout(), listen, role.Role != "fit", role.Role != "ingest")
 		if errors.Is(err, context.Canceled) {
 			return nil // told to stop while it was still connecting
 		}
@@ -66,7 +67,7 @@ func newRunCommand(a *app) *cobra.Command {
 	return cmd
 }
 
-func (s *stream) run(ctx context.Context, stdout io.Writer, ingest, fit bool) (err error) {
+func (s *stream) run(ctx context.Context, stdout io.Writer, listen *listeners, ingest, fit bool) (err error) {
 	defer s.closeInto(&err)
 	if err := s.openStore(ctx); err != nil {
 		return err
@@ -91,6 +92,9 @@ func (s *stream) run(ctx context.Context, stdout io.Writer, ingest, fit bool) (e
 		s.closers = append(s.closers, impatient{source, s})
 	}
 	p := pipeline.New(s.Settings, s.parts)
+	if err := s.serve(ctx, listen, p, source); err != nil {
+		return err
+	}
 	stop := s.logProgress(ctx, p)
 	err = p.Run(ctx, source, fit)
 	stop()

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -37,19 +38,11 @@ func newStateShowCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			profile, err := profiles.For(o.Survey)
+			why, err := profiles.explain(cmd.Context(), &o)
 			if err != nil {
 				return err
 			}
-			// Most objects are short of coverage, so their reasons are worked out here and not stored.
-			if o.Outcome.Verdict == string(filter.Insufficient) && len(o.Outcome.Reasons) == 0 && len(profile.Fitted(o.Points)) == 0 {
-				result, err := profile.Examine(cmd.Context(), o.Name, o.Points)
-				if err != nil {
-					return err
-				}
-				o.Outcome.Reasons = result.Reasons
-			}
-			view := objectView{Object: o, Standing: o.LastNotice().Stands, Why: explainStage(&o)}
+			view := objectView{Object: o, Standing: o.LastNotice().Stands, Why: why}
 			view.Points = o.Points.Measured()
 			view.Limits = len(o.Points.Where(func(p lightcurve.Point) bool { return p.Kind == lightcurve.Limit }))
 			if wantsJSON(cmd) {
@@ -63,6 +56,18 @@ func newStateShowCommand(a *app) *cobra.Command {
 		}
 		return nil
 	})
+}
+
+// explain says where an object stands. Most are short of coverage, so their
+// reasons are not stored, and it works them out.
+func (p *profiles) explain(ctx context.Context, o *state.Object) (string, error) {
+	profile, err := p.For(o.Survey)
+	if err == nil && o.Outcome.Verdict == string(filter.Insufficient) && len(o.Outcome.Reasons) == 0 && len(profile.Fitted(o.Points)) == 0 {
+		var result filter.Result
+		result, err = profile.Examine(ctx, o.Name, o.Points)
+		o.Outcome.Reasons = result.Reasons
+	}
+	return explainStage(o), err
 }
 
 func explainStage(o *state.Object) string {
@@ -104,10 +109,9 @@ func (v objectView) print(w io.Writer) error {
 	for _, reason := range v.Outcome.Reasons {
 		line("", reason)
 	}
-	stood := false
-	for _, n := range v.History {
-		line("event", fmt.Sprintf("%d at MJD %.2f: %s, id %s", n.Sequence, n.MJD, pipeline.KindOf(stood, n.Stands), n.ID))
-		stood = n.Stands
+	for i, kind := range pipeline.Kinds(v.History) {
+		n := v.History[i]
+		line("event", fmt.Sprintf("%d at MJD %.2f: %s, id %s", n.Sequence, n.MJD, kind, n.ID))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err

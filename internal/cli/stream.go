@@ -6,13 +6,17 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/redis/go-redis/v9/logging"
 	"github.com/spf13/cobra"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/state"
 )
@@ -34,9 +38,13 @@ func defaultStoreSettings() storeSettings {
 // streamSettings is what run and replay share.
 type streamSettings struct {
 	storeSettings
-	Out         string                 `json:"out" help:"file to append events to, as JSON lines or, if it ends in .avro, as Avro; - is standard output"`
-	Input       consumer.KafkaSettings `json:"input"`
-	Output      producer.KafkaSettings `json:"output"`
+	Out         string                     `json:"out" help:"file to append events to, as JSON lines or, if it ends in .avro, as Avro; - is standard output"`
+	Input       consumer.KafkaSettings     `json:"input"`
+	Output      producer.KafkaSettings     `json:"output"`
+	Slack       producer.SlackSettings     `json:"slack"`
+	Webhook     producer.WebhookSettings   `json:"webhook"`
+	SkyPortal   producer.SkyPortalSettings `json:"skyportal"`
+	Lenses      lenses.Settings            `json:"lenses"`
 	DeadLetters struct {
 		Dir   string `json:"dir" help:"folder for messages that do not decode"`
 		Topic string `json:"topic" help:"topic for them, on the output cluster; the folder then takes only those too large for it"`
@@ -48,7 +56,7 @@ type streamSettings struct {
 func defaultStreamSettings() streamSettings {
 	s := streamSettings{
 		storeSettings: defaultStoreSettings(), Input: consumer.DefaultKafkaSettings(), Output: producer.DefaultKafkaSettings(),
-		Settings: pipeline.DefaultSettings(), DecoderSettings: consumer.DefaultDecoderSettings(),
+		Settings: pipeline.DefaultSettings(), DecoderSettings: consumer.DefaultDecoderSettings(), Lenses: lenses.DefaultSettings(),
 	}
 	s.DeadLetters.Dir = "snblend-dead-letters"
 	return s
@@ -62,6 +70,8 @@ type stream struct {
 	decoder  *consumer.Decoder
 	parts    pipeline.Parts
 	closers  []io.Closer
+	// observers are told of every fit, from any goroutine.
+	observers []func(filter.Result, time.Duration)
 }
 
 func (a *app) bindStream(cmd *cobra.Command, defaults streamSettings) *stream {
@@ -91,7 +101,7 @@ func (s *stream) check() (err error) {
 		if err != nil {
 			return err
 		}
-		rules[survey] = pipeline.Rules{Triage: profile.Triage, Examiner: profile}
+		rules[survey] = pipeline.Rules{Triage: profile.Triage, Examiner: observed{profile, s}}
 	}
 	if s.Schemas == "" && s.SchemaRegistry == "" {
 		s.SchemaRegistry = s.Input.DefaultRegistry()
@@ -103,7 +113,53 @@ func (s *stream) check() (err error) {
 		}
 		return rules[alert.ZTF]
 	}}
-	return err
+	if err != nil {
+		return err
+	}
+	if s.parts.Lenses, err = lenses.Load(s.Lenses); err != nil {
+		return fmt.Errorf("lenses: %w", err)
+	}
+	return s.makeServiceSinks()
+}
+
+// observed is a profile that reports its fits.
+type observed struct {
+	filter.Profile
+	stream *stream
+}
+
+func (o observed) Examine(ctx context.Context, object string, curve lightcurve.Curve) (filter.Result, error) {
+	start := time.Now()
+	result, err := o.Profile.Examine(ctx, object, curve)
+	if err == nil {
+		for _, observe := range o.stream.observers {
+			observe(result, time.Since(start))
+		}
+	}
+	return result, err
+}
+
+// makeServiceSinks adds the sinks that speak HTTP. They connect only to deliver.
+func (s *stream) makeServiceSinks() error {
+	for _, service := range []struct {
+		name  string
+		given bool
+		make  func() (producer.Sink, error)
+	}{
+		{"slack", s.Slack.URL != "", func() (producer.Sink, error) { return producer.NewSlack(s.Slack) }},
+		{"webhook", s.Webhook != producer.WebhookSettings{}, func() (producer.Sink, error) { return producer.NewWebhook(s.Webhook) }},
+		{"skyportal", s.SkyPortal.URL+s.SkyPortal.Token != "", func() (producer.Sink, error) { return producer.NewSkyPortal(s.SkyPortal) }},
+	} {
+		if !service.given {
+			continue
+		}
+		sink, err := service.make()
+		if err != nil {
+			return fmt.Errorf("%s: %w", service.name, err)
+		}
+		s.parts.Sinks[service.name], s.closers = sink, append(s.closers, sink)
+	}
+	return nil
 }
 
 func (s *stream) openStore(ctx context.Context) (err error) {

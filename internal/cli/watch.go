@@ -26,13 +26,21 @@ func newWatchCommand(a *app) *cobra.Command {
 	asJSON := cmd.Flags().Bool("json", false, "print JSON lines in place of a table")
 	cmd.Flags().BoolVar(&options.OnlyNew, "only-new", false, "leave out the events that are there already")
 	cmd.Flags().BoolVar(&options.Exit, "exit", false, "exit at the end of the topic")
+	var plots plots
+	plots.bind(cmd, "each event, replacing its object's last,")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if !topic.Given() {
 			return errors.New("no cluster is named; set --output.brokers as for run")
 		}
+		if err := plots.validate(); err != nil {
+			return err
+		}
 		options.Warn = func(err error) { a.log.Warn(err.Error()) }
 		out, printed := cmd.OutOrStdout(), 0
 		err := producer.Watch(cmd.Context(), topic, options, func(c schemas.Candidate) error {
+			if err := plots.draw(c.Result, c.Measurements, false); err != nil {
+				return err
+			}
 			if printed++; *asJSON {
 				return producer.Stream{W: out}.Send(cmd.Context(), []schemas.Candidate{c})
 			} else if printed == 1 {

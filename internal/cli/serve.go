@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/snblend/snblend/internal/web"
+	"github.com/snblend/snblend/state"
+)
+
+func init() {
+	register(newServeCommand)
+	register(newReportCommand)
+}
+
+// siteCommand makes a command open a stored state as a site.
+func (a *app) siteCommand(cmd *cobra.Command, work func(*cobra.Command, *web.Site) error) *cobra.Command {
+	var shown struct {
+		Proprietary bool `json:"proprietary" help:"allow publishing rows from proprietary ZTF programmes"`
+	}
+	a.settings.Bind(cmd.Flags(), "", &shown)
+	profiles := a.bindProfile(cmd)
+	return a.stateCommand(true, cmd, func(cmd *cobra.Command, store *state.Store, _ []string) error {
+		if _, err := profiles.For(""); err != nil {
+			return err
+		}
+		return work(cmd, newSite(store, profiles, nil, shown.Proprietary))
+	})
+}
+
+func newServeCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "serve",
+		Short:   "Show a stored state as a read-only web page and JSON API",
+		Long:    "Show a stored state until Ctrl-C. A Redis can be in use meanwhile; for a folder that is, use run --http.",
+		Example: "  snblend serve --state season\n  snblend serve --state redis://redis --http 0.0.0.0:8080",
+		Args:    cobra.NoArgs,
+	}
+	page := struct {
+		HTTP string `json:"http" help:"address of the web page; 0.0.0.0:PORT opens it to others"`
+	}{defaultPageAddress}
+	a.settings.Bind(cmd.Flags(), "", &page)
+	return a.siteCommand(cmd, func(cmd *cobra.Command, site *web.Site) error {
+		server, err := a.listen("http", page.HTTP, site.Handler())
+		if err != nil {
+			return err
+		}
+		<-cmd.Context().Done()
+		return server.Close()
+	})
+}
+
+func newReportCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "report",
+		Short:   "Write the candidates of a stored state as static HTML",
+		Example: "  snblend report --state season --out season-report",
+		Args:    cobra.NoArgs,
+	}
+	dir := cmd.Flags().String("out", "", "folder to write the pages to")
+	return a.siteCommand(cmd, func(cmd *cobra.Command, site *web.Site) error {
+		if *dir == "" {
+			return errors.New("name a folder with --out")
+		}
+		n, err := site.Report(cmd.Context(), *dir)
+		if err == nil {
+			fmt.Fprintf(a.stderr, "%s/index.html shows %s\n", *dir, counted(n, "object"))
+		}
+		return err
+	})
+}

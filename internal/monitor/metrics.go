@@ -1,0 +1,112 @@
+package monitor
+
+import (
+	"context"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/state"
+)
+
+// Describe implements [prometheus.Collector]. It declares nothing, since the
+// metrics of a service are absent while it is away.
+func (*Monitor) Describe(chan<- *prometheus.Desc) {}
+
+// scrape sends metrics. A label is given as its name and its value.
+type scrape chan<- prometheus.Metric
+
+func (s scrape) send(kind prometheus.ValueType, name, help string, value float64, label ...string) {
+	half := len(label) / 2
+	s <- prometheus.MustNewConstMetric(prometheus.NewDesc("snblend_"+name, help, label[:half], nil), kind, value, label[half:]...)
+}
+
+func (s scrape) count(name, help string, n int, label ...string) {
+	s.send(prometheus.CounterValue, name+"_total", help, float64(n), label...)
+}
+
+func (s scrape) gauge(name, help string, value float64, label ...string) {
+	s.send(prometheus.GaugeValue, name, help, value, label...)
+}
+
+// up avoids the label "service", which Kubernetes' scrapers set.
+func (s scrape) up(service string, err error) {
+	value := 1.0
+	if err != nil {
+		value = 0
+	}
+	s.gauge("service_up", "Whether the service answered this scrape.", value, "dependency", service)
+}
+
+// Collect implements [prometheus.Collector]. Every counter is there from the start, at zero.
+func (m *Monitor) Collect(out chan<- prometheus.Metric) {
+	s, f := scrape(out), m.pipeline.Funnel()
+	s.count("alerts_read", "Alerts decoded.", f.Alerts)
+	s.count("alerts_stored", "Alerts that passed triage.", f.Stored)
+	for _, reason := range filter.Drops() {
+		s.count("alerts_dropped", "Alerts that triage dropped.", f.Dropped[reason], "reason", string(reason))
+	}
+	s.count("dead_letters", "Messages that did not decode.", f.Undecodable)
+	for _, v := range []filter.Verdict{filter.Candidate, filter.Marginal, filter.Rejected, filter.Unconverged, filter.Insufficient} {
+		s.count("fits", "Fits by their verdict.", f.Fits[v], "verdict", string(v))
+	}
+	s.count("fit_failures", "Fits that crashed or ran out of time.", f.FailedFits)
+	for _, kind := range []schemas.EventKind{schemas.EventNew, schemas.EventUpdated, schemas.EventRetracted, schemas.EventWatchlist} {
+		s.count("events", "Events put in the outbox.", f.Events[kind], "event", string(kind))
+	}
+	s.count("objects_expired", "Idle objects forgotten.", f.Expired)
+
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(m.running), patience)
+	defer cancel()
+	s.up("state", m.collectState(ctx, s))
+	if m.lagger != nil {
+		lag, err := m.lagger.Lag()
+		if s.up("input", err); err == nil {
+			s.gauge("consumer_lag", "Messages in this process's partitions that are not yet stored.", float64(lag))
+		}
+	}
+}
+
+// collectState sends what is the same in every process that shares the state.
+func (m *Monitor) collectState(ctx context.Context, s scrape) error {
+	store := m.pipeline.Store
+	stats, err := store.Stats(ctx)
+	if err != nil {
+		return err
+	}
+	s.gauge("objects", "Objects held.", float64(stats.Objects))
+	for _, stage := range []state.Stage{state.Changed, state.Held, state.Due, state.Failed} {
+		s.gauge("queue_depth", "Objects in a stage.", float64(stats.Stages[stage]), "stage", string(stage))
+	}
+	for _, stage := range []state.Stage{state.Changed, state.Due} {
+		waited, err := store.Waited(ctx, stage)
+		if err != nil {
+			return err
+		}
+		s.gauge("queue_age_seconds", "How long the front of a queue has waited for a worker.", waited.Seconds(), "stage", string(stage))
+	}
+	// The stored outboxes include those of other processes, and of sinks that were taken away.
+	outboxes := map[string]int{}
+	for sink := range m.pipeline.Sinks {
+		outboxes[sink] = 0
+	}
+	for sink, depth := range stats.Outbox {
+		outboxes[sink] = depth
+	}
+	for sink, depth := range outboxes {
+		const looked = 16 // a cluster keeps no one order over its nodes
+		pending, err := store.Pending(ctx, sink, looked)
+		if err != nil {
+			return err
+		}
+		var age time.Duration
+		for _, p := range pending {
+			age = max(age, time.Since(p.Since))
+		}
+		s.gauge("outbox_depth", "Events that a sink has yet to take.", float64(depth), "sink", sink)
+		s.gauge("outbox_age_seconds", "Age of the events at the front of a sink's outbox.", age.Seconds(), "sink", sink)
+	}
+	return nil
+}

@@ -1,0 +1,61 @@
+package usertest
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/snblend/snblend/internal/testenv"
+)
+
+func TestADeadSinkHoldsUpNoOtherAndLosesNothing(t *testing.T) {
+	var hooked, slacked atomic.Int64
+	var mended atomic.Bool
+	hook := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { hooked.Add(1) }))
+	t.Cleanup(hook.Close)
+	slack := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		if mended.Load() {
+			slacked.Add(1)
+		} else {
+			w.WriteHeader(http.StatusBadGateway)
+		}
+	}))
+	t.Cleanup(slack.Close)
+	t.Setenv("SNBLEND_WEBHOOK_URL", hook.URL)
+	t.Setenv("SNBLEND_WEBHOOK_SECRET", "hush")
+	t.Setenv("SNBLEND_SLACK_URL", slack.URL)
+	l := startLive(t)
+	l.send(t, sky(t)[0])
+
+	testenv.Eventually(t, "the webhook", func() bool { return hooked.Load() > 0 })
+	_, metrics := get(l.url + "/metrics")
+	if strings.Contains(metrics, `snblend_outbox_depth{sink="slack"} 0`) || strings.Contains(metrics, `snblend_outbox_age_seconds{sink="slack"} 0`+"\n") {
+		t.Errorf("Slack's event does not show as waiting:\n%s", metrics)
+	}
+	mended.Store(true)
+	l.await(t, "/metrics", `snblend_outbox_depth{sink="slack"} 0`)
+	if slacked.Load() == 0 {
+		t.Error("Slack never got its message")
+	}
+}
+
+func TestThePythonExampleAndWatchReceiveACandidate(t *testing.T) {
+	if exec.Command("python3", "-c", "import confluent_kafka, fastavro").Run() != nil {
+		testenv.Missing(t, "python3 with confluent-kafka and fastavro")
+	}
+	l, double := startLive(t), sky(t)[0]
+	l.send(t, double)
+	python := testenv.StartProcess(t, "python3", "../../examples/receive/receive.py", l.broker)
+	testenv.Eventually(t, "the example's line", func() bool { return strings.Contains(python.Output(), "new "+double.Name) })
+
+	dir := t.TempDir()
+	table := snblend(t, "watch", "--output.brokers", l.broker, "--exit", "--plot", dir)
+	if _, err := os.Stat(filepath.Join(dir, double.Name+".png")); err != nil || !strings.Contains(table, double.Name) {
+		t.Errorf("%v\n%s", err, table)
+	}
+}
