@@ -106,6 +106,7 @@ func TestTruthTables(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"object,delay\na,3\n":            `"images" or "type"`,
+		"object,images\n\xc2\xee,1\n":    "UTF-8",
 		"object,images\na,\n":            "line 2: images",
 		"object,images\na,two\n":         "line 2",
 		"object,images\na,1\na,2\n":      "listed twice",

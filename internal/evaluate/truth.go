@@ -64,6 +64,9 @@ func ReadTruth(path string) (map[string]Truth, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	if t.Guessed {
+		return nil, fmt.Errorf("%s: its names are in an unknown code page; save it as UTF-8", path)
+	}
 
 	columns := []int{t.Column("images"), t.Column("delay"), t.Column("mu"), t.Column("peaksnr"), t.Column("peakmjd"), t.Column("redshift", "zhelio")}
 	numbers, objectColumn, typeColumn := t.Numbers(columns...), t.Column(objectKeys...), t.Column(typeKeys...)

@@ -63,6 +63,7 @@ func TestBadTablesAreRefusedWithTheirCause(t *testing.T) {
 		"name,ra,dec\na,10,95\n":             "no position",
 		"name,ra,dec\na,10,\n":               "no position",
 		"name,alpha,delta\na,10,5\n":         `"ra" and "dec"`,
+		"name,ra,dec\n\xc2\xee,10,5\n":       "UTF-8",
 		"name,ra,dec\n":                      "no rows",
 	} {
 		if _, err := watch(t, text); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "mine.csv") {

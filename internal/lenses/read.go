@@ -41,6 +41,9 @@ func read(path string, watched bool) ([]entry, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	if t.Guessed {
+		return nil, errors.New("its names are in an unknown code page; save it as UTF-8")
+	}
 	name, ra, dec := t.Column(nameKeys...), t.Column(raKeys...), t.Column(decKeys...)
 	numbers := t.Numbers(ra, dec)
 	entries := make([]entry, 0, len(t.Rows))
