@@ -10,7 +10,7 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// blend is two plain bumps in all six bands, observed every four days.
+// blend is two plain bumps in all six bands, with the colours of a nearby type Ia, observed every four days.
 func blend(t *testing.T, s Settings, mu float64) *Data {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(7, 8))
@@ -19,7 +19,8 @@ func blend(t *testing.T, s Settings, mu float64) *Data {
 	for day := -25.0; day < 140; day += 4 {
 		for i, band := range lightcurve.AllBands() {
 			t := day + float64(i)/2
-			c = append(c, lightcurve.Point{MJD: 60000 + t, Band: band, Flux: bump(t) + mu*bump(t-30) + 300*rng.NormFloat64(), FluxErr: 300})
+			flux := []float64{0.55, 1, 0.9, 0.55, 0.42, 0.35}[i] * (bump(t) + mu*bump(t-30))
+			c = append(c, lightcurve.Point{MJD: 60000 + t, Band: band, Flux: flux + 300*rng.NormFloat64(), FluxErr: 300})
 		}
 	}
 	d, err := Prepare(c, s)
@@ -52,6 +53,7 @@ func TestBridgeAndImportanceAgreeOnTheScore(t *testing.T) {
 	rough.Screen = Screen{Draws: 5000, Score: math.MaxFloat64}
 	for _, mu := range []float64{0, 1} {
 		a, b := mustFit(t, blend(t, chains, mu), 1), mustFit(t, blend(t, rough, mu), 1)
+		t.Logf("mu %v: %.2f and %.2f", mu, a.Score, b.Score)
 		if a.Diagnostics.Sampler != SamplerNUTS || b.Diagnostics.Sampler != SamplerImportance || math.Abs(a.Score-b.Score) > 0.5 || (a.Score > 0) != (mu > 0) {
 			t.Errorf("mu %v: score %.2f by %s, %.2f by %s", mu, a.Score, a.Diagnostics.Sampler, b.Score, b.Diagnostics.Sampler)
 		}
