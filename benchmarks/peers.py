@@ -60,7 +60,7 @@ def with_nutpie(data):
 
     def run(seed):
         trace = nutpie.sample(compiled, draws=1000, tune=1000, chains=4, cores=1, seed=seed,
-                              adaptation="low_rank", progress_bar=False)
+                              low_rank_modified_mass_matrix=True, progress_bar=False)
         return trace.posterior["delay"].values
 
     return run
