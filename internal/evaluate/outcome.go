@@ -2,11 +2,11 @@ package evaluate
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -66,16 +66,12 @@ func (c Case) Examine(ctx context.Context, nightly bool) (Outcome, error) {
 	return o, err
 }
 
-// night numbers the survey nights. They change at 18:00 UTC, which is daytime
-// at both Palomar and Cerro Pachón.
-func night(mjd float64) float64 { return math.Floor(mjd + 0.25) }
-
 func (c Case) replay(ctx context.Context) (*History, error) {
 	h := &History{}
 	var last lightcurve.Curve
 	standing := false
 	for i, p := range c.Curve {
-		if i+1 < len(c.Curve) && night(c.Curve[i+1].MJD) == night(p.MJD) {
+		if i+1 < len(c.Curve) && phot.Night(c.Curve[i+1].MJD) == phot.Night(p.MJD) {
 			continue
 		}
 		soFar := c.Curve[:i+1]

@@ -5,11 +5,13 @@ package phot
 import (
 	"math"
 	"strings"
+
+	"github.com/snblend/snblend/lightcurve"
 )
 
 const (
 	// NanoJansky is the AB zero point of fluxes in nJy.
-	NanoJansky = 31.4
+	NanoJansky = lightcurve.ZeroPoint
 	// JDOffset is the Julian date of MJD 0.
 	JDOffset = 2400000.5
 	// TAIMinusUTC, in seconds, has held since 2017, before either survey began.
@@ -74,4 +76,13 @@ func ZTFBand(fid int64) string {
 		return ""
 	}
 	return "gri"[fid-1 : fid]
+}
+
+// Night numbers the survey nights. They change at 18:00 UTC, which is daytime
+// both at Palomar and on Cerro Pachón.
+func Night(mjd float64) int {
+	if !lightcurve.PlausibleMJD(mjd) {
+		return 0
+	}
+	return int(math.Floor(mjd + 0.25))
 }

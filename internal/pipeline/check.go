@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/state"
 )
 
@@ -29,7 +30,7 @@ func (p *Pipeline) check(ctx context.Context, hold bool) (bool, error) {
 		// What cannot be settled here goes to a fit worker, which has a
 		// budget for it alone and records what goes wrong.
 		reports[i] = state.Report{Job: job, Next: state.Due}
-		if tonight := night(job.MJD); hold && job.Outcome.Night == tonight {
+		if tonight := phot.Night(job.MJD); hold && job.Outcome.Night == tonight {
 			reports[i].Next, reports[i].Night = state.Held, tonight
 		}
 		if job.Lapses > 0 || len(job.Points) > checkPoints || budget.Err() != nil {

@@ -8,15 +8,6 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// night numbers the survey nights. They change at 18:00 UTC, which is daytime
-// both at Palomar and on Cerro Pachón.
-func night(mjd float64) int {
-	if !lightcurve.PlausibleMJD(mjd) {
-		return 0
-	}
-	return int(math.Floor(mjd + 0.25))
-}
-
 // clock tells the survey's time from the latest distinct exposures, however many
 // alerts each gave. It takes the fourth earliest, so that it runs ahead only if
 // nearly all are wrong, and a few stragglers do not hold it back.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
@@ -92,7 +93,7 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job) (finding, error) 
 		return found, err
 	}
 	found.verdict = result.Verdict
-	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.digest, Night: night(job.MJD)}
+	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.digest, Night: phot.Night(job.MJD)}
 	room := maxReasonBytes
 	for _, reason := range result.Reasons {
 		if room -= len(reason); room >= 0 || len(found.Outcome.Reasons) == 0 {

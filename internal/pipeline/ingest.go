@@ -13,6 +13,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/state"
 )
@@ -31,7 +32,7 @@ type packet struct {
 // night is that of the packet's latest alert, or 0.
 func (p *packet) night() (n int) {
 	for _, a := range p.alerts {
-		n = max(n, night(a.MJD))
+		n = max(n, phot.Night(a.MJD))
 	}
 	return n
 }
