@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"reflect"
 )
 
 const (
@@ -78,8 +77,7 @@ func (d *Decoder[T]) Container(data []byte, use func(*T) error) error {
 		// A wrong schema explains a senseless record best, so that verdict comes first.
 		var refusal error
 		for n := body.count(count); n > 0 && body.err == nil; n-- {
-			record := new(T)
-			if read(&body, reflect.ValueOf(record).Elem()); body.err == nil && refusal == nil {
+			if record := d.next(&body, read); body.err == nil && refusal == nil {
 				refusal = use(record)
 			}
 		}

@@ -3,6 +3,7 @@ package schemas
 import (
 	"encoding/binary"
 	"errors"
+	"math/bits"
 )
 
 var (
@@ -20,6 +21,7 @@ type cursor struct {
 	err      error
 	items    int // counted against maxItems
 	maxItems int
+	sieve    sieve
 }
 
 func (c *cursor) fail(err error) {
@@ -29,24 +31,45 @@ func (c *cursor) fail(err error) {
 	c.pos = len(c.data)
 }
 
-func (c *cursor) long() int64 {
-	if c.pos < len(c.data) && c.data[c.pos] < 0x80 {
-		b := int64(c.data[c.pos])
-		c.pos++
-		return b>>1 ^ -(b & 1)
+func (c *cursor) long() (v int64) {
+	v, c.pos = c.longAt(c.pos)
+	return v
+}
+
+// longAt returns the integer at pos, and the position after it.
+func (c *cursor) longAt(pos int) (int64, int) {
+	rest := c.data[pos:]
+	if len(rest) > 0 && rest[0] < 0x80 {
+		return unzigzag(uint64(rest[0])), pos + 1
 	}
-	v, n := binary.Varint(c.data[c.pos:])
+	if len(rest) > 8 { // ids take up to nine bytes, and a loop over them would cost a fifth of all decoding
+		word := binary.LittleEndian.Uint64(rest)
+		if ends := ^word & 0x8080808080808080; ends != 0 {
+			return unzigzag(sevens(word & (ends ^ (ends - 1)))), pos + 1 + bits.TrailingZeros64(ends)/8
+		} else if rest[8] < 0x80 {
+			return unzigzag(sevens(word) | uint64(rest[8])<<56), pos + 9
+		}
+	}
+	v, n := binary.Varint(rest)
 	switch {
 	case n == 0:
 		c.fail(errShort)
 	case n < 0:
 		c.fail(errVarint)
 	default:
-		c.pos += n
-		return v
+		return v, pos + n
 	}
-	return 0
+	return 0, c.pos
 }
+
+// sevens joins the low seven bits of each byte.
+func sevens(w uint64) uint64 {
+	w = w&0x007f007f007f007f | w&0x7f007f007f007f00>>1
+	w = w&0x00003fff00003fff | w&0x3fff00003fff0000>>2
+	return w&0x000000000fffffff | w&0x0fffffff00000000>>4
+}
+
+func unzigzag(u uint64) int64 { return int64(u>>1) ^ -int64(u&1) }
 
 func (c *cursor) take(n int64) []byte {
 	switch {

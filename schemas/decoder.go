@@ -21,6 +21,7 @@ type Decoder[T any] struct {
 	seed   maphash.Seed
 	plans  *lru.Cache[uint64, *compiled]
 	last   atomic.Pointer[compiled] // spares most messages the hash and the lock
+	needs  func(*T) bool
 }
 
 // compiled is the outcome of planning for one writer schema. Schemas are told
@@ -46,8 +47,8 @@ func (d *Decoder[T]) Body(schema, body []byte) (*T, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, record := cursor{data: body, maxItems: d.limits.ArrayItems}, new(T)
-	read(&c, reflect.ValueOf(record).Elem())
+	c := cursor{data: body, maxItems: d.limits.ArrayItems}
+	record := d.next(&c, read)
 	if err := c.finish(); err != nil {
 		return nil, err
 	}

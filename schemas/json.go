@@ -160,7 +160,10 @@ func assignText(text string, v reflect.Value) error {
 		if err != nil {
 			return fmt.Errorf("is %.40q, not a number", text)
 		}
-		setNumber(v, x)
+		var n Number
+		if n.set(x); n.Valid {
+			v.Set(reflect.ValueOf(n))
+		}
 	default:
 		return errMismatch
 	}

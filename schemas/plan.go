@@ -1,17 +1,16 @@
 package schemas
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 	"reflect"
-	"slices"
 	"strconv"
+	"unsafe"
 )
 
-// reader decodes one value into v.
-type reader func(c *cursor, v reflect.Value)
+// reader decodes one value into the Go value at to, whose type it was planned for.
+// Setting fields by reflection would double the time of all decoding.
+type reader func(c *cursor, to unsafe.Pointer)
 
 var errMismatch = errors.New("has an unexpected type")
 
@@ -30,7 +29,7 @@ func (p planner) plan(n *node, t reflect.Type) (read reader, err error) {
 	}
 	switch {
 	case n.kind == kindNull:
-		read = func(*cursor, reflect.Value) {}
+		read = func(*cursor, unsafe.Pointer) {}
 	case n.kind == kindUnion:
 		read, err = p.union(n, t)
 	case t.Kind() == reflect.Pointer:
@@ -58,130 +57,115 @@ func (p planner) union(n *node, t reflect.Type) (reader, error) {
 			return nil, err
 		}
 	}
-	return func(c *cursor, v reflect.Value) {
+	return func(c *cursor, to unsafe.Pointer) {
 		if i, ok := c.branch(len(branches)); ok {
-			branches[i](c, v)
+			branches[i](c, to)
 		}
 	}, nil
 }
 
 func (p planner) pointer(n *node, t reflect.Type) (reader, error) {
 	read, err := p.plan(n, t.Elem())
-	return func(c *cursor, v reflect.Value) {
-		v.Set(reflect.New(t.Elem()))
-		read(c, v.Elem())
+	return func(c *cursor, to unsafe.Pointer) {
+		value := reflect.New(t.Elem()).UnsafePointer()
+		*(*unsafe.Pointer)(to) = value
+		read(c, value)
 	}, err
 }
 
 func (p planner) array(n *node, t reflect.Type) (reader, error) {
 	read, err := p.plan(n.children[0], t.Elem())
-	return func(c *cursor, v reflect.Value) {
+	size := int(t.Elem().Size())
+	return func(c *cursor, to unsafe.Pointer) {
+		v := reflect.NewAt(t, to).Elem()
 		for count := c.block(); count > 0; count = c.block() {
-			// A false count must not cost more memory than the bytes that are left could fill.
-			v.Grow(min(count, len(c.data)-c.pos))
-			for ; count > 0 && c.err == nil; count-- {
-				i := v.Len()
-				v.Grow(1)
-				v.SetLen(i + 1)
-				read(c, v.Index(i))
+			for count > 0 && c.err == nil {
+				// A false count must not cost more memory than the bytes that are left could fill.
+				from, more := v.Len(), max(1, min(count, len(c.data)-c.pos))
+				v.Grow(more)
+				v.SetLen(from + more)
+				first := v.UnsafePointer()
+				for i := from; i < from+more && c.err == nil; i++ {
+					read(c, unsafe.Add(first, i*size))
+				}
+				count -= more
 			}
 		}
 	}, err
 }
 
-// fieldPlan reads one wanted field, after skipping the others before it.
-type fieldPlan struct {
-	before []step
-	index  []int
-	read   reader
-	// Most fields are null or one type. For those, these are the bytes that select
-	// each, and the type's own reader; for the rest the bytes are -1.
-	null, present int
-	readPresent   reader
-}
-
 func (p planner) record(n *node, t reflect.Type) (reader, error) {
-	var (
-		fields  []fieldPlan
-		skipped []step
-	)
+	var steps []step
 	targets := fieldsByName(t)
 	for i, child := range n.children {
 		target, ok := targets[n.names[i]]
 		if !ok {
-			skipped = appendStep(skipped, child)
+			steps = appendSkip(steps, child)
 			continue
 		}
 		delete(targets, n.names[i]) // a schema that repeats a name gets no more work for it
-		read, err := p.plan(child, target.Type)
+		s, err := p.field(child, t, target.StructField)
 		if err != nil {
 			return nil, fmt.Errorf("field %s %w", n.names[i], err)
 		}
-		f := fieldPlan{before: skipped, index: target.Index, read: read, null: -1, present: -1}
-		if null := slices.Index(child.children, primitives["null"]); child.kind == kindUnion && len(child.children) == 2 && null >= 0 {
-			f.null, f.present, f.readPresent = 2*null, 2*(1-null), p[pairing{child.children[1-null], target.Type}]
-		}
-		fields, skipped = append(fields, f), nil
+		steps = append(steps, s)
 	}
-	return func(c *cursor, v reflect.Value) {
-		for i := range fields {
-			f := &fields[i]
-			if f.before != nil {
-				c.skip(f.before)
-			}
-			read := f.read
-			if c.pos < len(c.data) {
-				switch int(c.data[c.pos]) {
-				case f.null:
-					c.pos++
-					continue
-				case f.present:
-					c.pos, read = c.pos+1, f.readPresent
-				}
-			}
-			field := v
-			for _, i := range f.index {
-				field = field.Field(i)
-			}
-			read(c, field)
-		}
-		c.skip(skipped)
-	}, nil
+	return func(c *cursor, to unsafe.Pointer) { c.run(steps, to) }, nil
+}
+
+// field returns the step that reads the writer's type into a field of a struct.
+func (p planner) field(n *node, of reflect.Type, f reflect.StructField) (s step, err error) {
+	s = stepFor(n)
+	if s.whole, err = p.plan(n, f.Type); err != nil {
+		return s, err
+	}
+	s.do, s.read = readAction(s.node, f.Type), p[pairing{s.node, f.Type}]
+	if f.Tag.Get("bulk") == "true" {
+		s.do = readBulk
+	}
+	s.offset, err = offsetOf(of, f.Index)
+	return s, err
+}
+
+// readAction returns the action that reads the writer's type into the Go type.
+func readAction(n *node, t reflect.Type) action {
+	switch number := t == numberType; {
+	case number && n.kind == kindFloat:
+		return readFloat
+	case number && n.kind == kindDouble:
+		return readDouble
+	case number && n.kind == kindLong:
+		return readNumber
+	case t.Kind() == reflect.Int64 && n.kind == kindLong:
+		return readLong
+	case t.Kind() == reflect.String && n.kind == kindBytes:
+		return readText
+	}
+	return readOther
 }
 
 // scalar returns nil if the Go type cannot hold the writer's.
 func scalar(n *node, t reflect.Type) reader {
-	switch number, text := t == numberType, t.Kind() == reflect.String; {
-	case number && n.kind == kindFloat:
-		return func(c *cursor, v reflect.Value) {
-			if b := c.take(4); b != nil {
-				setNumber(v, float64(math.Float32frombits(binary.LittleEndian.Uint32(b))))
-			}
-		}
-	case number && n.kind == kindDouble:
-		return func(c *cursor, v reflect.Value) {
-			if b := c.take(8); b != nil {
-				setNumber(v, math.Float64frombits(binary.LittleEndian.Uint64(b)))
-			}
-		}
-	case number && n.kind == kindLong:
-		return func(c *cursor, v reflect.Value) { setNumber(v, float64(c.long())) }
-	case t.Kind() == reflect.Int64 && n.kind == kindLong:
-		return func(c *cursor, v reflect.Value) { v.SetInt(c.long()) }
-	case text && n.kind == kindBytes:
-		return func(c *cursor, v reflect.Value) { v.SetString(string(c.bytes())) }
-	case text && n.kind == kindLong:
-		return func(c *cursor, v reflect.Value) { v.SetString(strconv.FormatInt(c.long(), 10)) }
-	case text && n.kind == kindBoolean:
-		return func(c *cursor, v reflect.Value) {
+	if do := readAction(n, t); do != readOther {
+		steps := []step{{do: do}}
+		return func(c *cursor, to unsafe.Pointer) { c.run(steps, to) }
+	}
+	if t.Kind() != reflect.String {
+		return nil
+	}
+	switch n.kind {
+	case kindLong:
+		return func(c *cursor, to unsafe.Pointer) { *(*string)(to) = strconv.FormatInt(c.long(), 10) }
+	case kindBoolean:
+		return func(c *cursor, to unsafe.Pointer) {
 			if b := c.take(1); b != nil {
-				v.SetString(strconv.FormatBool(b[0] != 0))
+				*(*string)(to) = strconv.FormatBool(b[0] != 0)
 			}
 		}
-	case text && n.kind == kindEnum:
-		return func(c *cursor, v reflect.Value) {
+	case kindEnum:
+		return func(c *cursor, to unsafe.Pointer) {
 			if i, ok := c.branch(len(n.names)); ok {
-				v.SetString(n.names[i])
+				*(*string)(to) = n.names[i]
 			}
 		}
 	}

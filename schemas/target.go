@@ -1,10 +1,10 @@
 package schemas
 
 import (
+	"errors"
 	"math"
 	"reflect"
 	"strings"
-	"unsafe"
 )
 
 // Number is a numeric field that may be absent. Null, NaN and infinity all
@@ -16,11 +16,22 @@ type Number struct {
 
 var numberType = reflect.TypeFor[Number]()
 
-// setNumber needs v to be a Number. Setting its fields by reflection would cost a tenth of all decoding.
-func setNumber(v reflect.Value, x float64) {
-	if !math.IsNaN(x) && !math.IsInf(x, 0) {
-		*(*Number)(unsafe.Pointer(v.UnsafeAddr())) = Number{x, true}
+func (n *Number) set(x float64) {
+	if math.Abs(x) <= math.MaxFloat64 {
+		*n = Number{x, true}
 	}
+}
+
+// offsetOf returns where a field lies in a struct, through those embedded in it.
+func offsetOf(t reflect.Type, index []int) (offset uintptr, err error) {
+	for _, i := range index {
+		if t.Kind() != reflect.Struct {
+			return 0, errors.New("lies behind an embedded pointer; embed the struct itself")
+		}
+		f := t.Field(i)
+		offset, t = offset+f.Offset, f.Type
+	}
+	return offset, nil
 }
 
 type namedField struct {
