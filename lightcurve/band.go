@@ -16,6 +16,12 @@ const (
 // AllBands lists the known bands from blue to red.
 func AllBands() []Band { return []Band{U, G, R, I, Z, Y} }
 
+// known tests one bit, where a switch on bands that come in no order is mispredicted.
+func (b Band) known() bool {
+	const letters uint32 = 1<<('u'-'a') | 1<<('g'-'a') | 1<<('r'-'a') | 1<<('i'-'a') | 1<<('z'-'a') | 1<<('y'-'a')
+	return len(b) == 1 && letters>>(b[0]-'a')&1 == 1
+}
+
 // Wavelength is the band's rough effective wavelength in nm, or 0 if the band
 // is unknown. ZTF's and Rubin's differ by under 5%, which no model here resolves.
 func (b Band) Wavelength() float64 {

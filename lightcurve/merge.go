@@ -2,6 +2,8 @@ package lightcurve
 
 import (
 	"cmp"
+	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -19,34 +21,78 @@ const sameInstant = 2.0 / 86400
 // point that has one. Invalid points are left out; Withdrawn ones stay, so that
 // an older alert cannot bring back what they replaced.
 func Merge(a, b Curve) Curve {
-	out := make(Curve, 0, len(a)+len(b))
-	for _, c := range [...]Curve{a, b} {
-		for _, p := range c {
-			if p.Kind == Withdrawn && p.placed() {
-				p.Flux, p.FluxErr, p.Withdrawals = 0, 0, max(p.Withdrawals, 1)
-			} else if !p.Valid() {
-				continue
-			}
-			out = append(out, p)
-		}
+	all := a
+	if len(b) > 0 || hasWithdrawn(a) {
+		all = slices.Concat(a, b)
 	}
-	slices.SortFunc(out, func(p, q Point) int {
-		if c := compareExposure(p, q); c != 0 {
-			return c
+	var room [128]uint64 // on the stack, and enough for most alerts
+	places := slices.Grow(room[:0], len(all))
+	for i := range all {
+		if p := &all[i]; p.Kind == Withdrawn && p.placed() {
+			p.Flux, p.FluxErr, p.Withdrawals = 0, 0, max(p.Withdrawals, 1)
+		} else if !p.valid() {
+			continue
 		}
-		return compareWorth(p, q)
-	})
-	out = slices.CompactFunc(out, func(p, q Point) bool { return compareExposure(p, q) == 0 })
-	slices.SortFunc(out, func(p, q Point) int {
-		if p.MJD != q.MJD {
+		places = append(places, uint64(i))
+	}
+	all.sortByExposure(places)
+	places = slices.CompactFunc(places, func(i, j uint64) bool { return compareExposure(&all[i], &all[j]) == 0 })
+	// The surveys number their exposures in time order, so this seldom has work to do.
+	byTime := func(i, j uint64) int {
+		if p, q := &all[i], &all[j]; p.MJD != q.MJD {
 			return cmp.Compare(p.MJD, q.MJD)
 		}
-		return compareExposure(p, q)
-	})
+		return compareExposure(&all[i], &all[j])
+	}
+	slices.SortFunc(places, byTime)
+	out := make(Curve, len(places))
+	for n, i := range places {
+		out[n] = all[i]
+	}
 	return dropUnnamedTwins(out)
 }
 
-func compareExposure(p, q Point) int {
+func hasWithdrawn(c Curve) bool {
+	for i := range c {
+		if c[i].Kind == Withdrawn {
+			return true
+		}
+	}
+	return false
+}
+
+// sortByExposure sorts places in c by exposure, and then by worth. Plain integers
+// sort several times faster than points, so it sorts each place with the leading
+// bits of its exposure above it, and compares points only where those tie.
+func (c Curve) sortByExposure(places []uint64) {
+	lo, hi := int64(math.MaxInt64), int64(math.MinInt64)
+	for _, i := range places {
+		lo, hi = min(lo, c[i].Exposure), max(hi, c[i].Exposure)
+	}
+	width := bits.Len(uint(len(c)))
+	dropped := max(0, bits.Len64(uint64(hi-lo))+width-64)
+	for n, i := range places {
+		places[n] |= uint64(c[i].Exposure-lo) >> dropped << width
+	}
+	slices.Sort(places)
+	for len(places) > 0 {
+		lead, n := places[0]>>width, 0
+		for ; n < len(places) && places[n]>>width == lead; n++ {
+			places[n] &= 1<<width - 1
+		}
+		if n > 1 {
+			slices.SortFunc(places[:n], func(i, j uint64) int {
+				if order := compareExposure(&c[i], &c[j]); order != 0 {
+					return order
+				}
+				return compareWorth(&c[i], &c[j])
+			})
+		}
+		places = places[n:]
+	}
+}
+
+func compareExposure(p, q *Point) int {
 	switch {
 	case p.Exposure != q.Exposure:
 		return cmp.Compare(p.Exposure, q.Exposure)
@@ -58,13 +104,22 @@ func compareExposure(p, q Point) int {
 
 // compareWorth puts the point to keep first. It looks at every field, so that
 // no tie is left for the order of arrival to break.
-func compareWorth(p, q Point) int {
-	c := cmp.Or(
-		cmp.Compare(q.Withdrawals, p.Withdrawals), cmp.Compare(p.Kind, q.Kind), cmp.Compare(q.Revision, p.Revision),
-		cmp.Compare(p.FluxErr, q.FluxErr), cmp.Compare(p.Flux, q.Flux), cmp.Compare(p.MJD, q.MJD))
+func compareWorth(p, q *Point) int {
 	switch {
-	case c != 0 || p.Proprietary == q.Proprietary:
-		return c
+	case p.Withdrawals != q.Withdrawals:
+		return cmp.Compare(q.Withdrawals, p.Withdrawals)
+	case p.Kind != q.Kind:
+		return cmp.Compare(p.Kind, q.Kind)
+	case p.Revision != q.Revision:
+		return cmp.Compare(q.Revision, p.Revision)
+	case p.FluxErr != q.FluxErr:
+		return cmp.Compare(p.FluxErr, q.FluxErr)
+	case p.Flux != q.Flux:
+		return cmp.Compare(p.Flux, q.Flux)
+	case p.MJD != q.MJD:
+		return cmp.Compare(p.MJD, q.MJD)
+	case p.Proprietary == q.Proprietary:
+		return 0
 	case p.Proprietary:
 		return -1
 	}

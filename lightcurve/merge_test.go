@@ -68,3 +68,30 @@ func TestMergeKeepsTheBestPointOfAnExposure(t *testing.T) {
 		}
 	}
 }
+
+// Exposures are sorted by their leading bits, so those that differ only in their last must be told apart.
+func TestMergeTellsApartExposuresOfAnySize(t *testing.T) {
+	exposure := rapid.SampledFrom([]int64{math.MinInt64, math.MinInt64 + 1, -1, 1, 2, math.MaxInt64 - 1, math.MaxInt64})
+	rapid.Check(t, func(t *rapid.T) {
+		var points lightcurve.Curve
+		latest := map[int64]int64{}
+		for i, e := range rapid.SliceOfN(exposure, 1, 200).Draw(t, "exposures") {
+			points = append(points, lightcurve.Point{MJD: 60000, Band: lightcurve.G, FluxErr: 1, Exposure: e, Revision: int64(i)})
+			latest[e] = int64(i)
+		}
+		got := lightcurve.Merge(points, nil)
+		if len(got) != len(latest) || slices.ContainsFunc(got, func(p lightcurve.Point) bool { return p.Revision != latest[p.Exposure] }) {
+			t.Fatalf("got %v, want the revisions %v", got, latest)
+		}
+	})
+}
+
+func TestOnlyTheKnownBandsAreValid(t *testing.T) {
+	for letter := range 256 {
+		for _, band := range []lightcurve.Band{"", lightcurve.Band([]byte{byte(letter)}), lightcurve.Band([]byte{'g', byte(letter)})} {
+			if valid := (lightcurve.Point{MJD: 60000, Band: band, FluxErr: 1}).Valid(); valid != slices.Contains(lightcurve.AllBands(), band) {
+				t.Errorf("band %q: valid is %v", band, valid)
+			}
+		}
+	}
+}

@@ -39,14 +39,16 @@ const (
 
 // Valid reports whether the point has a known band, a plausible time, a finite
 // flux and a finite, positive error.
-func (p Point) Valid() bool {
-	return p.placed() && !math.IsNaN(p.Flux) && !math.IsInf(p.Flux, 0) && p.FluxErr > 0 && !math.IsInf(p.FluxErr, 0)
+func (p Point) Valid() bool { return p.valid() }
+
+func (p *Point) valid() bool {
+	return p.placed() && math.Abs(p.Flux) <= math.MaxFloat64 && p.FluxErr > 0 && p.FluxErr <= math.MaxFloat64
 }
 
 // Measured reports whether the point is a valid flux measurement, not a limit.
 func (p Point) Measured() bool { return (p.Kind == Detection || p.Kind == Forced) && p.Valid() }
 
-func (p Point) placed() bool { return p.Band.Wavelength() > 0 && PlausibleMJD(p.MJD) }
+func (p *Point) placed() bool { return p.Band.known() && PlausibleMJD(p.MJD) }
 
 // PlausibleMJD reports whether a survey could have observed at that time.
 func PlausibleMJD(mjd float64) bool { return mjd >= minMJD && mjd <= maxMJD }

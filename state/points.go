@@ -25,12 +25,12 @@ const (
 
 func (w *writer) points(curve lightcurve.Curve) {
 	w.int(int64(len(curve)))
-	var last lightcurve.Point
-	for _, p := range curve {
+	out, last := []byte(*w), &lightcurve.Point{}
+	for i := range curve {
+		p := &curve[i]
 		flags := int64(slices.Index(bandCodes, p.Band)) | int64(p.Kind)<<3
-		fluxes := []float64{p.Flux, p.FluxErr}
 		if math.Float64bits(p.Flux) == 0 {
-			flags, fluxes = flags|zeroFlux, fluxes[1:]
+			flags |= zeroFlux
 		}
 		if float64(float32(p.Flux)) == p.Flux && float64(float32(p.FluxErr)) == p.FluxErr {
 			flags |= singleFlux
@@ -39,23 +39,26 @@ func (w *writer) points(curve lightcurve.Curve) {
 			flags |= proprietary
 		}
 		if p.Withdrawals > 0 {
-			w.int(flags | withdrawals)
-			w.int(int64(p.Withdrawals))
+			out = binary.AppendVarint(binary.AppendVarint(out, flags|withdrawals), int64(p.Withdrawals))
 		} else {
-			w.int(flags)
+			out = binary.AppendVarint(out, flags)
 		}
-		w.int(int64(math.Float64bits(p.MJD) - math.Float64bits(last.MJD)))
-		w.int(p.Exposure - last.Exposure)
-		w.int(p.Revision - last.Revision)
-		for _, f := range fluxes {
-			if flags&singleFlux != 0 {
-				*w = binary.LittleEndian.AppendUint32(*w, math.Float32bits(float32(f)))
-			} else {
-				w.float(f)
-			}
+		out = binary.AppendVarint(out, int64(math.Float64bits(p.MJD)-math.Float64bits(last.MJD)))
+		out = binary.AppendVarint(out, p.Exposure-last.Exposure)
+		out = binary.AppendVarint(out, p.Revision-last.Revision)
+		if flags&zeroFlux == 0 {
+			out = appendFlux(out, p.Flux, flags)
 		}
-		last = p
+		out, last = appendFlux(out, p.FluxErr, flags), p
 	}
+	*w = out
+}
+
+func appendFlux(out []byte, flux float64, flags int64) []byte {
+	if flags&singleFlux != 0 {
+		return binary.LittleEndian.AppendUint32(out, math.Float32bits(float32(flux)))
+	}
+	return binary.LittleEndian.AppendUint64(out, math.Float64bits(flux))
 }
 
 func (r *reader) points() lightcurve.Curve {
