@@ -57,6 +57,21 @@ func NewDecoder(s DecoderSettings) (*Decoder, error) {
 	return d, nil
 }
 
+// Sifting returns a decoder that spares itself the histories that nobody will use.
+// It shows needsHistory each Avro alert with no point but the trigger's, and where
+// the answer is no, may return the alert like that. It refuses the same messages as d.
+func (d *Decoder) Sifting(needsHistory func(alert.Alert) bool) *Decoder {
+	sifting := *d
+	sifting.packets = d.packets.Sifting(func(p *packet) bool {
+		if p.Candidate == nil && p.Source == nil { // as from Lasair, where the trigger is in the history
+			return true
+		}
+		head, err := p.alert()
+		return err != nil || needsHistory(head)
+	})
+	return &sifting
+}
+
 // Decode returns a message's alerts: all of them, or none and an error. The
 // error is a [*BadMessageError], is [ErrUnavailable], or is the context's.
 func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) {

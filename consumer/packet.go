@@ -16,9 +16,9 @@ type packet struct {
 	// ZTF, and Babamul's form of either survey
 	ObjectID      string     `avro:"objectId"`
 	Candidate     *candidate `avro:"candidate"`
-	History       []ztfRow   `avro:"prv_candidates"`
-	Forced        []ztfRow   `avro:"fp_hists"`
-	NonDetections []ztfRow   `avro:"prv_nondetections"`
+	History       []ztfRow   `avro:"prv_candidates" bulk:"true"`
+	Forced        []ztfRow   `avro:"fp_hists" bulk:"true"`
+	NonDetections []ztfRow   `avro:"prv_nondetections"` // not bulk, since it tells the dialect
 
 	// Rubin and ELAsTiCC
 	Source *rubinRow `avro:"diaSource"`

@@ -37,8 +37,8 @@ type rubinRow struct {
 // rubinHistory goes by Rubin's names and by those of Lasair's stream and API.
 type rubinHistory struct {
 	Object        rubinObject `avro:"diaObject"`
-	Sources       []rubinRow  `avro:"prvDiaSources,diaSourcesList,diaSources"`
-	ForcedSources []rubinRow  `avro:"prvDiaForcedSources,diaForcedSourcesList,diaForcedSources"`
+	Sources       []rubinRow  `avro:"prvDiaSources,diaSourcesList,diaSources" bulk:"true"`
+	ForcedSources []rubinRow  `avro:"prvDiaForcedSources,diaForcedSourcesList,diaForcedSources" bulk:"true"`
 }
 
 func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {

@@ -94,6 +94,14 @@ func (t Triage) Reason(a alert.Alert) Drop {
 	return ""
 }
 
+// NeedsHistory reports whether an alert's points could be kept, or could change
+// the reason why it is dropped. It does not look at them.
+func (t Triage) NeedsHistory(a alert.Alert) bool {
+	a.Points = nil
+	reason := t.Reason(a)
+	return reason == "" || reason == DropNegative
+}
+
 func knownBelow(value *float64, limit float64) bool { return value != nil && *value < limit }
 
 func (t Triage) bogus(s alert.Scores) bool {

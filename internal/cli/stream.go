@@ -107,7 +107,7 @@ func (s *stream) check() (err error) {
 		s.SchemaRegistry = s.Input.DefaultRegistry()
 	}
 	s.decoder, err = consumer.NewDecoder(s.DecoderSettings)
-	s.parts = pipeline.Parts{Decoder: s.decoder, Log: s.log, Sinks: map[string]producer.Sink{}, Rules: func(survey alert.Survey) pipeline.Rules {
+	s.parts = pipeline.Parts{Log: s.log, Sinks: map[string]producer.Sink{}, Rules: func(survey alert.Survey) pipeline.Rules {
 		if r, known := rules[survey]; known {
 			return r
 		}
@@ -119,6 +119,7 @@ func (s *stream) check() (err error) {
 	if s.parts.Lenses, err = lenses.Load(s.Lenses); err != nil {
 		return fmt.Errorf("lenses: %w", err)
 	}
+	s.parts.Decoder = s.decoder.Sifting(s.parts.NeedsHistory)
 	return s.makeServiceSinks()
 }
 

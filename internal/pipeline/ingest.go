@@ -136,6 +136,17 @@ func (in intake) decodeOne(ctx context.Context, p *packet) error {
 	return nil
 }
 
+// exempt reports whether an alert is stored whatever triage says.
+func (p Parts) exempt(a alert.Alert) bool {
+	return a.Object != "" && p.Lenses.Watches(a.Object, a.RA, a.Dec)
+}
+
+// NeedsHistory is for [consumer.Decoder.Sifting]: it reports whether the pipeline
+// could have a use for an alert's points.
+func (p Parts) NeedsHistory(a alert.Alert) bool {
+	return p.Rules(a.Survey).Triage.NeedsHistory(a) || p.exempt(a)
+}
+
 // store returns nil once every packet is safe: stored, dropped by triage, or a dead letter.
 func (in intake) store(ctx context.Context, packets []packet) error {
 	var kept []alert.Alert
@@ -150,7 +161,7 @@ func (in intake) store(ctx context.Context, packets []packet) error {
 		}
 		for _, a := range p.alerts {
 			in.clock.see(a.MJD)
-			if reason := in.Rules(a.Survey).Triage.Reason(a); reason != "" && (a.Object == "" || !in.Lenses.Watches(a.Object, a.RA, a.Dec)) {
+			if reason := in.Rules(a.Survey).Triage.Reason(a); reason != "" && !in.exempt(a) {
 				dropped = append(dropped, reason)
 			} else {
 				kept = append(kept, a)
