@@ -68,7 +68,8 @@ func adapt(ctx context.Context, t *tree, m *mixture, i int, mode Mode, n int, go
 	ratios := make([]float64, 0, n)
 	for j := n / 8; j < n; j++ {
 		x := draws.RawRowView(j)
-		ratio := logp[j] - math.Log(alone.term(0, x))
+		alone.measure(x)
+		ratio := logp[j] - math.Log(alone.term(0))
 		if k.share != nil {
 			ratio += math.Log(k.share(x))
 		}

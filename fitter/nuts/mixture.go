@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/snblend/snblend/fitter/internal/vec"
 )
 
 // freedom is the Student-t components' degrees of freedom. Tails heavier than
@@ -28,6 +30,9 @@ type mixture struct {
 	parts   []component
 	dim     int
 	scratch []float64
+
+	ellipsoids []vec.Ellipsoids     // of the parts, in groups
+	distances  [][vec.Lanes]float64 // squared, of the point last measured
 }
 
 func newMixture(modes []Mode) *mixture {
@@ -46,12 +51,16 @@ func newMixture(modes []Mode) *mixture {
 	return m
 }
 
-// reweigh sets the weights from the masses. A tenth is spread evenly, so that
-// a mode whose mass was underestimated is still proposed.
+// reweigh follows any change to the parts, and sets the weights from the masses. A
+// tenth is spread evenly, so that a mode whose mass was underestimated is still proposed.
 func (m *mixture) reweigh() {
 	masses := make([]float64, len(m.parts))
-	for i := range m.parts {
-		masses[i] = m.parts[i].logMass
+	for i, c := range m.parts {
+		if i/vec.Lanes == len(m.ellipsoids) {
+			m.ellipsoids, m.distances = append(m.ellipsoids, vec.NewEllipsoids(m.dim)), append(m.distances, [vec.Lanes]float64{})
+		}
+		m.ellipsoids[i/vec.Lanes].Set(i%vec.Lanes, c.centre, c.metric.inverse)
+		masses[i] = c.logMass
 	}
 	total := floats.LogSumExp(masses)
 	d := float64(m.dim)
@@ -64,10 +73,16 @@ func (m *mixture) reweigh() {
 	}
 }
 
-// term is component i's weighted density at x.
-func (m *mixture) term(i int, x []float64) float64 {
-	c := &m.parts[i]
-	base := 1 / (1 + c.metric.distance2(x, c.centre, m.scratch)/freedom)
+// measure takes the distances of x from every component at once.
+func (m *mixture) measure(x []float64) {
+	for i := range m.ellipsoids {
+		m.ellipsoids[i].Distances(&m.distances[i], x)
+	}
+}
+
+// term is component i's weighted density at the point last measured.
+func (m *mixture) term(i int) float64 {
+	base := 1 / (1 + m.distances[i/vec.Lanes][i%vec.Lanes]/freedom)
 	power := 1.0
 	if (freedom+m.dim)%2 == 1 {
 		power = math.Sqrt(base)
@@ -75,14 +90,15 @@ func (m *mixture) term(i int, x []float64) float64 {
 	for range (freedom + m.dim) / 2 {
 		power *= base
 	}
-	return c.scale*power + math.SmallestNonzeroFloat64
+	return m.parts[i].scale*power + math.SmallestNonzeroFloat64
 }
 
 // density is the mixture's density at x under component i's target.
 func (m *mixture) density(i int, x []float64) float64 {
+	m.measure(x)
 	sum := 0.0
 	for _, j := range m.parts[i].rivals {
-		sum += m.term(j, x)
+		sum += m.term(j)
 	}
 	return sum
 }
@@ -93,10 +109,11 @@ func (m *mixture) kernel(i int) kernel {
 	k := kernel{target: c.target, metric: &c.metric, step: c.step}
 	if len(c.rivals) > 1 {
 		k.share = func(x []float64) float64 {
-			own, sum := m.term(i, x), 0.0
+			m.measure(x)
+			own, sum := m.term(i), 0.0
 			for _, j := range c.rivals {
 				if j != i {
-					sum += m.term(j, x)
+					sum += m.term(j)
 				}
 			}
 			return own / (own + sum)
@@ -108,9 +125,10 @@ func (m *mixture) kernel(i int) kernel {
 // assign draws a component for x, among those of component i's target, in
 // proportion to their terms.
 func (m *mixture) assign(i int, x []float64, rng *rand.Rand) int {
+	m.measure(x)
 	sum := 0.0
 	for _, j := range m.parts[i].rivals {
-		term := m.term(j, x)
+		term := m.term(j)
 		sum += term
 		if rng.Float64()*sum <= term {
 			i = j

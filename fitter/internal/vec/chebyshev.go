@@ -6,12 +6,12 @@ import "math"
 const Terms = 5
 
 // Lanes is the number of points in a [Block].
-const Lanes = 4
+const Lanes = 8
 
 // TimeFloor (days) is added to time in the envelope, so that its log exists at 0.
 const TimeFloor = 0.5
 
-// Block holds four points of one band. Its layout is known to gen/. An unused lane has Weight and Y zero.
+// Block holds eight points of one band. Its layout is known to gen/. An unused lane has Weight and Y zero.
 type Block struct {
 	T      [Lanes]float64 // days from the window's start
 	LogU   [Lanes]float64 // ln(T + TimeFloor)
@@ -19,10 +19,10 @@ type Block struct {
 	Y      [Lanes]float64 // flux / error
 
 	// What Design leaves for Push.
-	q              [Terms][Lanes]float64
-	e1, d1         [Lanes]float64 // first image: envelope over error, and (ln u - b) / sigma
-	e2, d2, x2     [Lanes]float64 // second image: the same, and its Chebyshev argument
-	eDelay, xDelay [Lanes]float64 // derivatives of ln e2 and of x2 by the delay
+	q, _           [Terms][Lanes]float64 // the rows, and room for the assembly's own use
+	e1, d1         [Lanes]float64        // first image: envelope over error, and (ln u - b) / sigma
+	e2, d2, x2     [Lanes]float64        // second image: the same, and its Chebyshev argument
+	eDelay, xDelay [Lanes]float64        // derivatives of ln e2 and of x2 by the delay
 }
 
 // Envelope holds the non-linear parameters of one band.
@@ -45,8 +45,8 @@ func Polynomials(x float64) [Terms]float64 {
 }
 
 // powers rewrites a Chebyshev series as a plain polynomial.
-func powers(g [Terms]float64) [Terms]float64 {
-	return [Terms]float64{g[0] - g[2] + g[4], g[1] - 3*g[3], 2*g[2] - 8*g[4], 4 * g[3], 8 * g[4]}
+func powers(out *[Terms]float64, g0, g1, g2, g3, g4 float64) {
+	out[0], out[1], out[2], out[3], out[4] = g0-g2+g4, g1-3*g3, 2*g2-8*g4, 4*g3, 8*g4
 }
 
 // Gate returns the second image's turn-on, sigmoid(z), and its softened age,
@@ -109,8 +109,8 @@ func pushGo(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 			for k := range g {
 				g[k] = -(b.q[0][l]*w[k] + b.q[1][l]*w[Terms+k] + b.q[2][l]*w[2*Terms+k] + b.q[3][l]*w[3*Terms+k] + b.q[4][l]*w[4*Terms+k])
 			}
-			c := powers(g)
-			c0, c1, c2, c3, c4 := c[0], c[1], c[2], c[3], c[4]
+			powers(&g, g[0], g[1], g[2], g[3], g[4])
+			c0, c1, c2, c3, c4 := g[0], g[1], g[2], g[3], g[4]
 			x := b.T[l]*e.InvEnd - 1
 			g1 := b.e1[l] * (c0 + x*(c1+x*(c2+x*(c3+x*c4))))
 			s.LogN += g1

@@ -1,9 +1,21 @@
 package vec
 
+// instructionSet names a set of kernels. A processor that has one has those before it.
+type instructionSet int
+
+const (
+	portable instructionSet = iota
+	avx2
+	avx512
+)
+
+// chosen changes only in tests.
+var chosen = widest()
+
 // Design stores in gram the Gram matrix of the band's rows q, where q times
 // (1, C) is model less data, over error.
 func Design(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
-	if useAVX2 && len(blocks) > 0 {
+	if chosen != portable && len(blocks) > 0 {
 		designVector(blocks, e, gram)
 	} else {
 		designGo(blocks, e, gram)
@@ -13,7 +25,7 @@ func Design(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
 // Push returns the gradient for the rows of the last Design, given that the
 // derivative by a row q is -q w.
 func Push(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
-	if useAVX2 && len(blocks) > 0 {
+	if chosen != portable && len(blocks) > 0 {
 		return pushVector(blocks, e, w)
 	}
 	return pushGo(blocks, e, w)
@@ -22,7 +34,7 @@ func Push(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 // Rows sets each row to the sum of its taps, less y in its first place, and m
 // to the rows' Gram matrix. Row i has taps i*images and on.
 func Rows(m *Square, rows []Row, y []float64, taps []Tap, images int) {
-	if useAVX2 && len(rows) > 0 {
+	if chosen != portable && len(rows) > 0 {
 		rowsVector(m, rows, y[:len(rows)], taps[:len(rows)*images], images)
 	} else {
 		rowsGo(rows, y, taps, images)
@@ -32,7 +44,7 @@ func Rows(m *Square, rows []Row, y []float64, taps []Tap, images int) {
 
 // Pull fills the taps' derivatives, given that the derivative by a row q is -q w.
 func Pull(rows []Row, w *Square, taps []Tap, images int) {
-	if useAVX2 && len(rows) > 0 {
+	if chosen != portable && len(rows) > 0 {
 		pullVector(rows, w, taps[:len(rows)*images], images)
 	} else {
 		pullGo(rows, w, taps, images)
@@ -43,8 +55,17 @@ func sweep(m []float64, k int) float64 {
 	switch {
 	case k == Terms:
 		return sweepTerms((*[Terms * Terms]float64)(m))
-	case k == Width && useAVX2:
+	case k == Width && chosen != portable:
 		return sweepVector((*Square)(m))
 	}
 	return sweepGo(m, k)
+}
+
+// Distances stores in out the squared distance of x from the centre of each ellipsoid.
+func (e *Ellipsoids) Distances(out *[Lanes]float64, x []float64) {
+	if x = x[:len(e.centres)]; chosen != portable && len(x) > 0 {
+		distancesVector(out, x, e)
+	} else {
+		distancesGo(out, x, e)
+	}
 }

@@ -8,36 +8,27 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+func widest() instructionSet {
+	switch x := cpu.X86; {
+	case !x.HasAVX2 || !x.HasFMA:
+		return portable
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
+		return avx512
+	}
+	return avx2
+}
 
-//go:noescape
-func designOneAVX2(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float64)
-
-//go:noescape
-func designTwoAVX2(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float64)
-
-//go:noescape
-func pushOneAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
-
-//go:noescape
-func pushTwoAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
-
-//go:noescape
-func rowsAVX2(rows *Row, n int, y *float64, taps *Tap, images int)
-
-//go:noescape
-func gramAVX2(m *Square, rows *Row, n int)
-
-//go:noescape
-func sweepAVX2(m *Square, out *[2]float64)
-
-//go:noescape
-func pullAVX2(rows *Row, n int, w *Square, taps *Tap, images int)
+// The kernels are called by name: through a table of functions, their arguments would escape to the heap.
 
 func designVector(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
-	if e.Mu > 0 {
+	switch two := e.Mu > 0; {
+	case two && chosen == avx512:
+		designTwoAVX512(&blocks[0], len(blocks), e, gram)
+	case two:
 		designTwoAVX2(&blocks[0], len(blocks), e, gram)
-	} else {
+	case chosen == avx512:
+		designOneAVX512(&blocks[0], len(blocks), e, gram)
+	default:
 		designOneAVX2(&blocks[0], len(blocks), e, gram)
 	}
 }
@@ -45,12 +36,17 @@ func designVector(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
 func pushVector(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 	var plain [Terms * Terms]float64
 	for j := 0; j < len(w); j += Terms {
-		*(*[Terms]float64)(plain[j:]) = powers([Terms]float64{-w[j], -w[j+1], -w[j+2], -w[j+3], -w[j+4]})
+		powers((*[Terms]float64)(plain[j:]), -w[j], -w[j+1], -w[j+2], -w[j+3], -w[j+4])
 	}
 	var s Slopes
-	if e.Mu > 0 {
+	switch two := e.Mu > 0; {
+	case two && chosen == avx512:
+		pushTwoAVX512(&blocks[0], len(blocks), e, &plain, &s)
+	case two:
 		pushTwoAVX2(&blocks[0], len(blocks), e, &plain, &s)
-	} else {
+	case chosen == avx512:
+		pushOneAVX512(&blocks[0], len(blocks), e, &plain, &s)
+	default:
 		pushOneAVX2(&blocks[0], len(blocks), e, &plain, &s)
 	}
 	s.LogN += s.LogMu
@@ -59,19 +55,40 @@ func pushVector(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 }
 
 func rowsVector(m *Square, rows []Row, y []float64, taps []Tap, images int) {
-	rowsAVX2(&rows[0], len(rows), &y[0], &taps[0], images)
-	gramAVX2(m, &rows[0], len(rows))
+	if chosen == avx512 {
+		rowsAVX512(&rows[0], len(rows), &y[0], &taps[0], images)
+		gramAVX512(m, &rows[0], len(rows))
+	} else {
+		rowsAVX2(&rows[0], len(rows), &y[0], &taps[0], images)
+		gramAVX2(m, &rows[0], len(rows))
+	}
 }
 
 func pullVector(rows []Row, w *Square, taps []Tap, images int) {
-	pullAVX2(&rows[0], len(rows), w, &taps[0], images)
+	if chosen == avx512 {
+		pullAVX512(&rows[0], len(rows), w, &taps[0], images)
+	} else {
+		pullAVX2(&rows[0], len(rows), w, &taps[0], images)
+	}
 }
 
 func sweepVector(m *Square) float64 {
 	var out [2]float64
-	sweepAVX2(m, &out)
+	if chosen == avx512 {
+		sweepAVX512(m, &out)
+	} else {
+		sweepAVX2(m, &out)
+	}
 	if det, least := out[0], out[1]; least > 0 {
 		return math.Log(det)
 	}
 	return math.NaN()
+}
+
+func distancesVector(out *[Lanes]float64, x []float64, e *Ellipsoids) {
+	if chosen == avx512 {
+		distancesAVX512(out, &x[0], len(x), &e.centres[0], &e.factors[0], &e.offsets[0])
+	} else {
+		distancesAVX2(out, &x[0], len(x), &e.centres[0], &e.factors[0], &e.offsets[0])
+	}
 }

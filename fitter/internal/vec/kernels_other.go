@@ -2,13 +2,14 @@
 
 package vec
 
-const useAVX2 = false
+func widest() instructionSet { return portable }
 
 // These are never called; they let kernels.go compile on every platform.
 var (
-	designVector func([]Block, *Envelope, *[Terms * Terms]float64)
-	pushVector   func([]Block, *Envelope, *[Terms * Terms]float64) Slopes
-	rowsVector   func(*Square, []Row, []float64, []Tap, int)
-	pullVector   func([]Row, *Square, []Tap, int)
-	sweepVector  func(*Square) float64
+	designVector    func([]Block, *Envelope, *[Terms * Terms]float64)
+	pushVector      func([]Block, *Envelope, *[Terms * Terms]float64) Slopes
+	rowsVector      func(*Square, []Row, []float64, []Tap, int)
+	pullVector      func([]Row, *Square, []Tap, int)
+	distancesVector func(*[Lanes]float64, []float64, *Ellipsoids)
+	sweepVector     func(*Square) float64
 )

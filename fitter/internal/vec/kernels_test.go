@@ -3,9 +3,10 @@ package vec
 import (
 	"math"
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,6 +17,16 @@ func same(t *testing.T, what string, got, want []float64) {
 	// Written so that a NaN fails.
 	if !(floats.Distance(got, want, 2) <= 1e-10*floats.Norm(want, 2)+1e-12) {
 		t.Fatalf("%s:\n got %v\nwant %v", what, got, want)
+	}
+}
+
+var setNames = [...]string{portable: "portable", avx2: "AVX2", avx512: "AVX512"}
+
+// eachSet runs test with every set of kernels that this processor has.
+func eachSet(t *testing.T, test func(*testing.T)) {
+	defer func() { chosen = widest() }()
+	for chosen = portable; chosen <= widest(); chosen++ {
+		t.Run(setNames[chosen], test)
 	}
 }
 
@@ -36,19 +47,21 @@ func randomBand(points int, rng *rand.Rand) []Block {
 	return blocks
 }
 
-func TestChebyshevKernelsEqualThePortableOnes(t *testing.T) {
+func TestChebyshevKernelsEqualThePortableOnes(t *testing.T) { eachSet(t, testChebyshev) }
+
+func testChebyshev(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for n := range 400 {
 		fast := randomBand(n%90, rng)
-		portable := slices.Clone(fast)
+		plain := slices.Clone(fast)
 		e := Envelope{LogN: 3 + rng.NormFloat64(), B: 3.5 + rng.NormFloat64(), InvSigma: 2 * math.Exp(rng.NormFloat64()),
 			InvEnd: 1.0 / 60, Mu: float64(n%3) * 0.7, Delay: 5 + 45*rng.Float64(), Gate: 0.1 + rng.Float64()}
 		var got, want, w [Terms * Terms]float64
 		Design(fast, &e, &got)
-		designGo(portable, &e, &want)
+		designGo(plain, &e, &want)
 		same(t, "Gram matrix", got[:], want[:])
 		randomise(w[:], rng)
-		a, b := Push(fast, &e, &w), pushGo(portable, &e, &w)
+		a, b := Push(fast, &e, &w), pushGo(plain, &e, &w)
 		same(t, "slopes", []float64{a.LogN, a.B, a.LogSigma, a.LogMu, a.Delay}, []float64{b.LogN, b.B, b.LogSigma, b.LogMu, b.Delay})
 	}
 }
@@ -64,17 +77,19 @@ func randomTaps(n int, rng *rand.Rand) []Tap {
 	return taps
 }
 
-func TestSplineKernelsEqualThePortableOnes(t *testing.T) {
+func TestSplineKernelsEqualThePortableOnes(t *testing.T) { eachSet(t, testSpline) }
+
+func testSpline(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for n := range 60 {
 		images := 1 + n%2
-		fast, portable, y := make([]Row, n), make([]Row, n), make([]float64, n)
+		fast, plain, y := make([]Row, n), make([]Row, n), make([]float64, n)
 		randomise(y, rng)
 		taps := randomTaps(n*images, rng)
 		var got, want, w Square
 		Rows(&got, fast, y, taps, images)
-		rowsGo(portable, y, taps, images)
-		gramGo(&want, portable)
+		rowsGo(plain, y, taps, images)
+		gramGo(&want, plain)
 		same(t, "Gram matrix", got[:], want[:])
 
 		for i := 1; i < Width; i++ {
@@ -87,9 +102,47 @@ func TestSplineKernelsEqualThePortableOnes(t *testing.T) {
 		randomise(w[:], rng)
 		others := slices.Clone(taps)
 		Pull(fast, &w, taps, images)
-		pullGo(portable, &w, others, images)
+		pullGo(plain, &w, others, images)
 		for i, tap := range taps {
 			same(t, "derivatives", []float64{tap.ByGain, tap.ByAt}, []float64{others[i].ByGain, others[i].ByAt})
+		}
+	}
+}
+
+func TestDistancesEqualTheMatrixProduct(t *testing.T) { eachSet(t, testDistances) }
+
+func testDistances(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 6))
+	for dim := 1; dim <= 20; dim++ {
+		e, x := NewEllipsoids(dim), make([]float64, dim)
+		randomise(x, rng)
+		var got, want [Lanes]float64
+		for lane := range 1 + dim%Lanes {
+			centre, packed := make([]float64, dim), make([]float64, dim*(dim+1)/2)
+			randomise(centre, rng)
+			randomise(packed, rng)
+			e.Set(lane, centre, packed)
+			offset := floats.SubTo(centre, x, centre)
+			for i := range dim {
+				want[lane] += math.Pow(floats.Dot(packed[i*(i+1)/2:][:i+1], offset[:i+1]), 2)
+			}
+		}
+		e.Distances(&got, x)
+		same(t, "distances", got[:], want[:])
+	}
+}
+
+// avo takes registers 16 to 31 when it runs out of the others. Only a processor
+// without AVX-512 would show that, by crashing.
+func TestAVX2KernelsKeepToSixteenRegisters(t *testing.T) {
+	source, err := os.ReadFile("kernels_amd64.s")
+	kernels := regexp.MustCompile(`(?s)TEXT ·(\w+AVX2)\(.*?\tRET\n`).FindAllSubmatch(source, -1)
+	if len(kernels) == 0 {
+		t.Fatal("no kernel was found:", err)
+	}
+	for _, k := range kernels {
+		if register := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`).Find(k[0]); register != nil {
+			t.Errorf("%s uses %s", k[1], register)
 		}
 	}
 }
@@ -134,7 +187,9 @@ func TestLinearEqualsTheGaussianMarginal(t *testing.T) {
 	}
 }
 
-func TestSweepRefusesAnIndefiniteMatrix(t *testing.T) {
+func TestSweepRefusesAnIndefiniteMatrix(t *testing.T) { eachSet(t, testIndefinite) }
+
+func testIndefinite(t *testing.T) {
 	var m Square
 	for i := range Width {
 		m[i*Width+i] = 1
@@ -144,35 +199,4 @@ func TestSweepRefusesAnIndefiniteMatrix(t *testing.T) {
 	if a, b := sweep(m[:], Width), sweepGo(other[:], Width); !math.IsNaN(a) || !math.IsNaN(b) {
 		t.Errorf("log determinants %v and %v, want NaN", a, b)
 	}
-}
-
-// compare reports how many times faster the chosen kernels are than the portable ones.
-func compare(b *testing.B, chosen, portable func()) {
-	var spent [2]time.Duration
-	for b.Loop() {
-		for i, f := range []func(){chosen, portable} {
-			start := time.Now()
-			for range 100 {
-				f()
-			}
-			spent[i] += time.Since(start)
-		}
-	}
-	b.ReportMetric(float64(spent[0].Nanoseconds())/float64(100*b.N), "ns/gradient")
-	b.ReportMetric(float64(spent[1])/float64(spent[0]), "x-portable")
-}
-
-func BenchmarkChebyshev(b *testing.B) {
-	blocks := randomBand(72, rand.New(rand.NewPCG(4, 4)))
-	e := Envelope{LogN: 3, B: 3.3, InvSigma: 2.5, InvEnd: 1.0 / 60, Mu: 0.6, Delay: 20, Gate: 0.5}
-	var m [Terms * Terms]float64
-	compare(b, func() { Design(blocks, &e, &m); Push(blocks, &e, &m) }, func() { designGo(blocks, &e, &m); pushGo(blocks, &e, &m) })
-}
-
-func BenchmarkSpline(b *testing.B) {
-	rows, y, taps := make([]Row, 40), make([]float64, 40), randomTaps(80, rand.New(rand.NewPCG(5, 5)))
-	var m Square
-	compare(b,
-		func() { Rows(&m, rows, y, taps, 2); sweep(m[:], Width); Pull(rows, &m, taps, 2) },
-		func() { rowsGo(rows, y, taps, 2); gramGo(&m, rows); sweepGo(m[:], Width); pullGo(rows, &m, taps, 2) })
 }

@@ -69,12 +69,11 @@ func sweepTerms(m *[Terms * Terms]float64) float64 {
 	a22 := -r2 - l32*a23 - l42*a24
 	a14, a13, a12 := -l21*a24-l31*a34-l41*a44, -l21*a23-l31*a33-l41*a34, -l21*a22-l31*a23-l41*a24
 	a11 := -r1 - l21*a12 - l31*a13 - l41*a14
-	*m = [Terms * Terms]float64{
-		residual, x1, x2, x3, x4,
-		x1, a11, a12, a13, a14,
-		x2, a12, a22, a23, a24,
-		x3, a13, a23, a33, a34,
-		x4, a14, a24, a34, a44,
-	}
+	// An array literal would be built aside and copied, and the copy must wait for its stores.
+	m[0], m[1], m[2], m[3], m[4] = residual, x1, x2, x3, x4
+	m[5], m[6], m[7], m[8], m[9] = x1, a11, a12, a13, a14
+	m[10], m[11], m[12], m[13], m[14] = x2, a12, a22, a23, a24
+	m[15], m[16], m[17], m[18], m[19] = x3, a13, a23, a33, a34
+	m[20], m[21], m[22], m[23], m[24] = x4, a14, a24, a34, a44
 	return math.Log(d1 * d2 * d3 * d4)
 }

@@ -1,22 +1,27 @@
 package main
 
 import (
-	"github.com/mmcloughlin/avo/attr"
+	"math"
+
 	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const terms = 5
+const (
+	terms      = 5
+	blockLanes = 8
+	fieldBytes = 8 * blockLanes
+)
 
-// The fields of vec.Block, in vectors.
+// The fields of vec.Block.
 const (
 	fT = iota
 	fLogU
 	fWeight
 	fY
 	fQ
-	fE1 = iota + terms - 1
+	fC  = fQ + terms
+	fE1 = iota + 2*(terms-1)
 	fD1
 	fE2
 	fD2
@@ -38,7 +43,7 @@ const (
 )
 
 // band is the arguments of a Chebyshev kernel. Each kernel is several short
-// loops, so that the processor overlaps the long chains of several blocks.
+// loops, so that the processor overlaps the long chains of several points.
 type band struct {
 	first, count, envelope reg.Register
 	block                  reg.Register // the current one, within each
@@ -46,35 +51,45 @@ type band struct {
 
 func loadBand() *band { return &band{first: arg("blocks"), count: arg("n"), envelope: arg("e")} }
 
-func (b *band) field(f int) operand.Mem { return at(b.block, f*vectorBytes) }
-func (b *band) param(p int) vector      { return broadcast(at(b.envelope, 8*p)) }
+func (b *band) field(f int) memory { return at(b.block, f*fieldBytes) }
+func (b *band) param(p int) vector { return broadcast(at(b.envelope, 8*p)) }
 
-func (b *band) each(label string, body func()) {
+// each runs body on a whole block at a time.
+func (b *band) each(label string, body func()) { eightWide(func() { b.eachPart(label, body) }) }
+
+// eachPart runs body on one vector after another, for sums that take many registers.
+func (b *band) eachPart(label string, body func()) {
 	b.block = copyOf(b.first)
 	loop(label, b.count, func() {
+		part := ways * registerBytes()
+		for done := part; done < fieldBytes; done += part {
+			body()
+			advance(b.block, part)
+		}
 		body()
-		advance(b.block, blockFields*vectorBytes)
+		advance(b.block, (blockFields-1)*fieldBytes+part)
 	})
 }
 
 func chebyshevKernels() {
-	for _, kernel := range []struct {
+	for _, k := range []struct {
 		name   string
 		second bool
 	}{{"One", false}, {"Two", true}} {
-		build.TEXT("design"+kernel.name+"AVX2", attr.NOSPLIT, "func(blocks *byte, n int, e, gram *byte)")
-		design(loadBand(), kernel.second)
-		build.TEXT("push"+kernel.name+"AVX2", attr.NOSPLIT, "func(blocks *byte, n int, e, w, out *byte)")
-		push(loadBand(), kernel.second)
+		kernel("design"+k.name, "func(blocks *byte, n int, e, gram *byte)")
+		design(loadBand(), k.second)
+		kernel("push"+k.name, "func(blocks *byte, n int, e, w, out *byte)")
+		push(loadBand(), k.second)
 	}
 }
 
-// envelopeAt returns (ln u - b) / sigma, and the envelope over the error.
-func (b *band) envelopeAt(logU vector) (d, e vector) {
-	d = mul(sub(logU, b.param(pB)), b.param(pInvSigma))
+// envelopeAt stores (ln u - b) / sigma in a field, and returns the envelope over the error.
+func (b *band) envelopeAt(logU vector, field int) vector {
+	d := mul(sub(logU, b.param(pB)), b.param(pInvSigma))
+	store(b.field(field), d)
 	power := sub(b.param(pLogN), logU)
 	deduct(power, mul(d, number(0.5)), d)
-	return d, mul(exp(power), b.field(fWeight))
+	return mul(exp(power), b.field(fWeight))
 }
 
 func (b *band) argument(t vector) vector { return sub(mul(t, b.param(pInvEnd)), number(1)) }
@@ -83,23 +98,19 @@ func (b *band) argument(t vector) vector { return sub(mul(t, b.param(pInvEnd)), 
 func scaledPolynomials(e, x vector) []vector {
 	out, twice := []vector{e, mul(e, x)}, add(x, x)
 	for k := 2; k < terms; k++ {
-		next := load(out[k-2])
-		build.VFMSUB231PD(out[k-1], twice, next)
+		next := load(out[k-1])
+		scaleSub(next, twice, out[k-2])
 		out = append(out, next)
 	}
 	return out
 }
 
 func design(b *band, second bool) {
-	b.each("first", func() {
-		d, e := b.envelopeAt(load(b.field(fLogU)))
-		store(b.field(fD1), d)
-		store(b.field(fE1), e)
-	})
+	b.each("first", func() { store(b.field(fE1), b.envelopeAt(load(b.field(fLogU)), fD1)) })
 	if second {
 		secondImage(b)
 	}
-	b.each("rows", func() {
+	b.eachPart("rows", func() {
 		q := scaledPolynomials(load(b.field(fE1)), b.argument(load(b.field(fT))))
 		if second {
 			for k, term := range scaledPolynomials(load(b.field(fE2)), load(b.field(fX2))) {
@@ -122,11 +133,14 @@ func gramRows(b *band, label string, gram reg.Register, from, to int) {
 	for j := from; j < to; j++ {
 		sums[j] = zeros(terms - j)
 	}
-	b.each(label, func() {
+	b.eachPart(label, func() {
+		q := make([]vector, terms)
+		for j := from; j < terms; j++ {
+			q[j] = load(b.field(fQ + j))
+		}
 		for j := from; j < to; j++ {
-			q := load(b.field(fQ + j))
 			for k, sum := range sums[j] {
-				accumulate(sum, q, b.field(fQ+j+k))
+				accumulate(sum, q[j], q[j+k])
 			}
 		}
 	})
@@ -138,38 +152,34 @@ func gramRows(b *band, label string, gram reg.Register, from, to int) {
 }
 
 // secondImage parks the gate in xDelay, the soft age in x2 and ln u in d2
-// until its last loop.
+// until its last loops.
 func secondImage(b *band) {
 	invGate := div(load(number(1)), b.param(pGate))
 	b.each("gate", func() {
 		age := sub(load(b.field(fT)), b.param(pDelay))
-		z := mul(age, invGate)
-		open, soft := load(number(1)), larger(age, number(0))
 		// Far from the turn-on, sigmoid and softplus have reached their limits.
-		minus, near, lanes := or(z, bits(1<<63)), build.YMM(), build.GP32()
-		build.VBLENDVPD(z, number(0), open, open)
-		build.VCMPPD(operand.U8(0x1e), number(-36), minus, near) // greater than
-		build.VMOVMSKPD(near, lanes)
-		build.TESTL(lanes, lanes)
-		build.JZ(operand.LabelRef("gated"))
+		positive := addBits(shift(build.VPSRLQ, age, 63), bits(math.MaxUint64))
+		store(b.field(fXDelay), and(positive, number(1)))
+		store(b.field(fX2), larger(age, number(0)))
+		minus := or(mul(age, shared(invGate)), bits(1<<63))
+		jumpUnlessAny(minus, number(-36), "gated")
 		e := exp(minus)
-		sum := add(e, number(1))
-		build.VBLENDVPD(z, e, open, open)
-		build.VDIVPD(sum, open, open)
-		accumulate(soft, b.param(pGate), log(sum))
-		build.Label("gated")
-		store(b.field(fXDelay), open)
+		store(b.field(fXDelay), div(larger(e, b.field(fXDelay)), add(e, number(1))))
+		soft := log1p(e)
+		scaleAdd(soft, b.param(pGate), b.field(fX2))
 		store(b.field(fX2), soft)
+		build.Label("gated")
 	})
 	b.each("logAge", func() { store(b.field(fD2), log(add(load(b.field(fX2)), number(0.5)))) })
 	b.each("second", func() {
-		d, e := b.envelopeAt(load(b.field(fD2)))
+		e := b.envelopeAt(load(b.field(fD2)), fD2)
+		store(b.field(fE2), mul(e, mul(b.param(pMu), b.field(fXDelay))))
+	})
+	b.each("slopes", func() {
 		open, soft := load(b.field(fXDelay)), load(b.field(fX2))
-		store(b.field(fD2), d)
-		store(b.field(fE2), mul(e, mul(open, b.param(pMu))))
 		store(b.field(fX2), b.argument(soft))
-		slope := div(mul(open, horner(d, number(1), b.param(pInvSigma))), add(soft, number(0.5)))
-		accumulate(slope, sub(open, number(1)), invGate)
+		slope := div(mul(open, horner(load(b.field(fD2)), number(1), b.param(pInvSigma))), add(soft, number(0.5)))
+		accumulate(slope, sub(open, number(1)), shared(invGate))
 		store(b.field(fEDelay), slope)
 		store(b.field(fXDelay), mul(mul(open, number(-1)), b.param(pInvEnd)))
 	})
@@ -178,30 +188,47 @@ func secondImage(b *band) {
 // push stores the five sums of vec.Slopes. Its w turns a row into the plain
 // coefficients of the series, with the sign of the gradient.
 func push(b *band, second bool) {
-	w, sums := arg("w"), zeros(5)
-	logN, centre, width, logMu, delay := sums[0], sums[1], sums[2], sums[3], sums[4]
-	b.each("push", func() {
-		c := zeros(terms)
+	w := arg("w")
+	b.each("series", func() {
+		c := make([]vector, terms)
 		for j := range terms {
 			q := load(b.field(fQ + j))
 			for k := range c {
-				accumulate(c[k], q, broadcast(at(w, 8*(j*terms+k))))
+				if factor := broadcast(at(w, 8*(j*terms+k))); j == 0 {
+					c[k] = mul(q, factor)
+				} else {
+					accumulate(c[k], q, factor)
+				}
 			}
 		}
-		image := func(x vector, e, d int, total vector) vector {
-			g := mul(horner(x, c[0], c[1], c[2], c[3], c[4]), b.field(e))
-			build.VADDPD(g, total, total)
-			gd := mul(g, b.field(d))
-			build.VADDPD(gd, centre, centre)
-			accumulate(width, gd, b.field(d))
-			return g
+		for k := range c {
+			store(b.field(fC+k), c[k])
 		}
-		image(b.argument(load(b.field(fT))), fE1, fD1, logN)
+	})
+	sums := zeros(5)
+	b.each("push", func() {
+		logN, centre, width, logMu, delay := shared(sums[0]), shared(sums[1]), shared(sums[2]), shared(sums[3]), shared(sums[4])
+		c := func(k int) memory { return b.field(fC + k) }
+		image := func(g vector, d int, total vector) {
+			setSum(total, total, g)
+			gd := mul(g, b.field(d))
+			setSum(centre, centre, gd)
+			accumulate(width, gd, b.field(d))
+		}
+		image(mul(horner(b.argument(load(b.field(fT))), c(0), c(1), c(2), c(3), c(4)), b.field(fE1)), fD1, logN)
 		if second {
-			x := load(b.field(fX2))
-			accumulate(delay, image(x, fE2, fD2, logMu), b.field(fEDelay))
-			slope := horner(x, c[1], add(c[2], c[2]), mul(c[3], number(3)), mul(c[4], number(4)))
-			accumulate(delay, slope, mul(load(b.field(fE2)), b.field(fXDelay)))
+			// Horner's rule gives the series and its slope together.
+			x, value, slope := load(b.field(fX2)), load(c(4)), load(c(4))
+			for k := terms - 2; k > 0; k-- {
+				scaleAdd(value, x, c(k))
+				scaleAdd(slope, x, value)
+			}
+			scaleAdd(value, x, c(0))
+			g := mul(value, b.field(fE2))
+			image(g, fD2, logMu)
+			change := mul(g, b.field(fEDelay))
+			accumulate(change, slope, mul(load(b.field(fE2)), b.field(fXDelay)))
+			setSum(delay, delay, change)
 		}
 	})
 	out := arg("out")

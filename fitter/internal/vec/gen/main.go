@@ -1,5 +1,6 @@
-// Command gen writes package vec's AVX2 kernels. It is a module of its own so
-// that avo stays out of the product's dependencies.
+// Command gen writes package vec's AVX2 and AVX-512 kernels, both from one
+// description. It is a module of its own so that avo stays out of the product's
+// dependencies.
 package main
 
 import (
@@ -10,15 +11,18 @@ import (
 
 func main() {
 	build.ConstraintExpr("!purego")
-	chebyshevKernels()
-	splineKernels()
+	for _, isa = range []instructionSet{avx2, avx512} {
+		chebyshevKernels()
+		splineKernels()
+		distances()
+	}
 	build.Generate()
 }
 
 // arg loads a pointer or integer argument.
 func arg(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 
-func at(base reg.Register, offset int) operand.Mem { return operand.Mem{Base: base, Disp: offset} }
+func at(base reg.Register, offset int) memory { return memory{Base: base, Disp: offset} }
 
 // loop runs body count times, at least once, and leaves count unchanged.
 func loop(label string, count reg.Register, body func()) {

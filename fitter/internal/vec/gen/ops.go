@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -10,33 +11,72 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// vector is four float64s in a register.
-type vector = reg.VecVirtual
+// source is a row of float64s, of which each way reads a register's worth.
+type source interface{ way(int) operand.Op }
 
-const vectorBytes = 32
+type (
+	vector   []reg.VecVirtual
+	memory   operand.Mem
+	constant operand.Mem // every way reads the same
+)
 
-var constants = map[uint64]operand.Mem{}
+func (v vector) way(i int) operand.Op { return v[i] }
+func (m memory) way(i int) operand.Op { return operand.Mem(m).Offset(i * registerBytes()) }
+func (c constant) way(int) operand.Op { return operand.Mem(c) }
 
-// bits returns a constant with the same bits in every lane.
-func bits(b uint64) operand.Mem {
-	m, ok := constants[b]
+var constants = map[[blockLanes]uint64]constant{}
+
+func lanesOf(name string, values [blockLanes]uint64) constant {
+	c, ok := constants[values]
 	if !ok {
-		m = build.GLOBL(fmt.Sprintf("c%016x", b), attr.RODATA|attr.NOPTR)
-		for lane := range 4 {
-			build.DATA(8*lane, operand.U64(b))
+		c = constant(build.GLOBL(name, attr.RODATA|attr.NOPTR))
+		for lane, v := range values {
+			build.DATA(8*lane, operand.U64(v))
 		}
-		constants[b] = m
+		constants[values] = c
 	}
-	return m
+	return c
 }
 
-func number(v float64) operand.Mem { return bits(math.Float64bits(v)) }
+// bits returns a constant with the same bits in every lane.
+func bits(b uint64) constant {
+	return lanesOf(fmt.Sprintf("c%016x", b), [blockLanes]uint64{b, b, b, b, b, b, b, b})
+}
 
-func binary(instruction func(...operand.Op)) func(vector, operand.Op) vector {
-	return func(a vector, b operand.Op) vector {
-		out := build.YMM()
-		instruction(b, a, out)
-		return out
+func number(v float64) constant { return bits(math.Float64bits(v)) }
+
+// laneMask has every bit of one lane set, or with others, every bit of the rest.
+func laneMask(lane int, others bool) constant {
+	var values [blockLanes]uint64
+	for i := range values {
+		if (i != lane) == others {
+			values[i] = math.MaxUint64
+		}
+	}
+	return lanesOf(fmt.Sprintf("lane%d%t", lane, !others), values)
+}
+
+// fresh returns new registers, each set by emit.
+func fresh(emit func(way int, out reg.VecVirtual)) vector {
+	out := make(vector, ways)
+	for i := range out {
+		out[i] = isa.register()
+		emit(i, out[i])
+	}
+	return out
+}
+
+func binary(instruction func(...operand.Op)) func(vector, source) vector {
+	return func(a vector, b source) vector {
+		return fresh(func(i int, out reg.VecVirtual) { instruction(b.way(i), a[i], out) })
+	}
+}
+
+func inPlace(instruction func(...operand.Op)) func(out, a vector, b source) {
+	return func(out, a vector, b source) {
+		for i := range out {
+			instruction(b.way(i), a[i], out[i])
+		}
 	}
 }
 
@@ -50,20 +90,36 @@ var (
 	or      = binary(build.VORPD)
 	and     = binary(build.VANDPD)
 	addBits = binary(build.VPADDQ)
+
+	setSum     = inPlace(build.VADDPD)       // out = a + b
+	accumulate = inPlace(build.VFMADD231PD)  // out += a * b
+	deduct     = inPlace(build.VFNMADD231PD) // out -= a * b
+	scaleAdd   = inPlace(build.VFMADD213PD)  // out = a * out + b
+	scaleSub   = inPlace(build.VFMSUB213PD)  // out = a * out - b
 )
 
-func load(from operand.Op) vector {
-	out := build.YMM()
-	build.VMOVUPD(from, out)
-	return out
+func shift(instruction func(...operand.Op), v vector, places uint8) vector {
+	return fresh(func(i int, out reg.VecVirtual) { instruction(operand.U8(places), v[i], out) })
 }
 
-func store(to operand.Mem, v vector) { build.VMOVUPD(v, to) }
+func load(from source) vector {
+	return fresh(func(i int, out reg.VecVirtual) { build.VMOVUPD(from.way(i), out) })
+}
 
-func broadcast(from operand.Mem) vector {
-	out := build.YMM()
-	build.VBROADCASTSD(from, out)
-	return out
+func store(to memory, v vector) {
+	for i := range v {
+		build.VMOVUPD(v[i], to.way(i))
+	}
+}
+
+// shared lets every way use one register, to read it or to add to it.
+func shared(v vector) vector { return slices.Repeat(v, ways) }
+
+// broadcast's result is shared.
+func broadcast(from memory) vector {
+	out := isa.register()
+	build.VBROADCASTSD(operand.Mem(from), out)
+	return shared(vector{out})
 }
 
 func zeros(n int) []vector {
@@ -74,66 +130,27 @@ func zeros(n int) []vector {
 	return out
 }
 
-// accumulate does sum += a * b.
-func accumulate(sum, a vector, b operand.Op) { build.VFMADD231PD(b, a, sum) }
+// storeFirst stores the lowest lane.
+func storeFirst(to memory, v vector) { build.VMOVSD(v[0].AsX(), operand.Mem(to)) }
 
-// deduct does sum -= a * b.
-func deduct(sum, a vector, b operand.Op) { build.VFNMADD231PD(b, a, sum) }
-
-// horner evaluates a polynomial whose coefficients start with the constant.
-func horner(x vector, coefficients ...operand.Op) vector {
-	out := load(coefficients[len(coefficients)-1])
-	for i := len(coefficients) - 2; i >= 0; i-- {
-		build.VFMADD213PD(coefficients[i], x, out)
-	}
-	return out
-}
-
-// series evaluates n terms as even and odd halves, which halves the latency.
-func series(x vector, n int, coefficient func(int) float64) vector {
-	var halves [2][]operand.Op
-	for i := range n {
-		halves[i%2] = append(halves[i%2], number(coefficient(i)))
-	}
-	square := mul(x, x)
-	even := horner(square, halves[0]...)
-	accumulate(even, x, horner(square, halves[1]...))
-	return even
-}
-
-// storeSum adds up the lanes.
-func storeSum(v vector, to ...operand.Mem) {
-	half := build.XMM()
-	build.VEXTRACTF128(operand.U8(1), v, half)
-	build.VADDPD(v.AsX(), half, half)
-	build.VHADDPD(half, half, half)
+// storeSum adds up the lanes of one register.
+func storeSum(v vector, to ...memory) {
+	pair, upper := isa.fold(v[0]), build.XMM()
+	build.VUNPCKHPD(pair, pair, upper)
+	build.VADDSD(upper, pair, pair)
 	for _, m := range to {
-		build.VMOVSD(half, m)
+		build.VMOVSD(pair, operand.Mem(m))
 	}
 }
 
-// exp is good to 2e-14. It clamps its argument to [-200, 700], which spares
-// later products the slow arithmetic of subnormal numbers.
-func exp(x vector) vector {
-	const shifter = 0x1.8p52 // adding it rounds to an integer, left in the low bits
-	x = smaller(larger(x, number(-200)), number(700))
-	shifted := load(number(shifter))
-	accumulate(shifted, x, number(math.Log2E))
-	deduct(x, sub(shifted, number(shifter)), number(math.Ln2))
-	build.VPSLLQ(operand.U8(52), shifted, shifted)
-	return addBits(series(x, 12, func(i int) float64 { return 1 / math.Gamma(float64(i+1)) }), shifted)
-}
-
-// log takes positive, normal numbers. It writes x as 2^k m with m near 1, and
-// sums the series of 2 atanh((m-1) / (m+1)).
-func log(x vector) vector {
-	rootHalf := math.Float64bits(math.Sqrt2 / 2)
-	moved := addBits(x, bits(math.Float64bits(1)-rootHalf))
-	m := addBits(and(moved, bits(1<<52-1)), bits(rootHalf))
-	build.VPSRLQ(operand.U8(52), moved, moved)
-	k := sub(or(moved, number(0x1p52)), number(0x1p52+1023))
-	s := div(sub(m, number(1)), add(m, number(1)))
-	out := mul(s, series(mul(s, s), 9, func(i int) float64 { return 2 / float64(2*i+1) }))
-	accumulate(out, k, number(math.Ln2))
-	return out
+// jumpUnlessAny jumps if no lane of a is greater than b's.
+func jumpUnlessAny(a vector, b source, label string) {
+	found := build.GP32()
+	build.XORL(found, found)
+	for i := range a {
+		lanes := build.GP32()
+		isa.greater(a[i], b.way(i), lanes)
+		build.ORL(lanes, found)
+	}
+	build.JZ(operand.LabelRef(label))
 }

@@ -3,16 +3,14 @@ package main
 import (
 	"fmt"
 
-	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 const (
-	width      = 16
-	rowVectors = width / 4
-	rowBytes   = 8 * width
+	width    = 16
+	rowBytes = 8 * width
 )
 
 // The fields of vec.Tap, in bytes.
@@ -25,6 +23,11 @@ const (
 	tapBytes
 )
 
+func rowVectors() int { return width / isa.lanes }
+
+// sets is how many rows of sums keep both multipliers busy.
+func sets() int { return 8 / rowVectors() }
+
 func splineKernels() {
 	rows()
 	gram()
@@ -34,21 +37,20 @@ func splineKernels() {
 
 func pieceOf(tap reg.Register) reg.Register {
 	piece := build.GP64()
-	build.MOVQ(at(tap, tPiece), piece)
+	build.MOVQ(operand.Mem(at(tap, tPiece)), piece)
 	return piece
 }
 
-func coefficient(piece reg.Register, power, v int) operand.Mem {
-	return at(piece, power*rowBytes+v*vectorBytes)
+func coefficient(piece reg.Register, power, v int) memory {
+	return at(piece, power*rowBytes+v*registerBytes())
 }
 
 func rows() {
-	build.TEXT("rowsAVX2", attr.NOSPLIT, "func(rows *byte, n int, y, taps *byte, images int)")
+	kernel("rows", "func(rows *byte, n int, y, taps *byte, images int)")
 	row, y, tap, images := arg("rows"), arg("y"), arg("taps"), arg("images")
 	loop("row", arg("n"), func() {
-		sums, data := zeros(rowVectors), build.YMM()
-		build.VMOVSD(at(y, 0), data.AsX())
-		build.VSUBPD(data, sums[0], sums[0])
+		sums := zeros(rowVectors())
+		sums[0] = sub(sums[0], and(broadcast(at(y, 0)), laneMask(0, false)))
 		loop("tap", images, func() {
 			p, x, gain := pieceOf(tap), broadcast(at(tap, tAt)), broadcast(at(tap, tGain))
 			for v, sum := range sums {
@@ -57,7 +59,7 @@ func rows() {
 			advance(tap, tapBytes)
 		})
 		for v, sum := range sums {
-			store(at(row, v*vectorBytes), sum)
+			store(at(row, v*registerBytes()), sum)
 		}
 		advance(row, rowBytes)
 		advance(y, 8)
@@ -65,23 +67,27 @@ func rows() {
 	finish()
 }
 
-// gram fills two lines of the matrix in each pass over the rows.
+// gram fills several lines of the matrix in each pass over the rows.
 func gram() {
-	build.TEXT("gramAVX2", attr.NOSPLIT, "func(m, rows *byte, n int)")
+	kernel("gram", "func(m, rows *byte, n int)")
 	m, first, n := arg("m"), arg("rows"), arg("n")
-	for j := 0; j < width; j += 2 {
-		sums, row := zeros(2*rowVectors), copyOf(first)
+	for j := 0; j < width; j += sets() {
+		sums, row := zeros(sets()*rowVectors()), copyOf(first)
 		loop(fmt.Sprint("lines", j), n, func() {
-			a, b := broadcast(at(row, 8*j)), broadcast(at(row, 8*j+8))
-			for v := range rowVectors {
-				q := load(at(row, v*vectorBytes))
-				accumulate(sums[v], a, q)
-				accumulate(sums[rowVectors+v], b, q)
+			factors := make([]vector, sets())
+			for line := range factors {
+				factors[line] = broadcast(at(row, 8*(j+line)))
+			}
+			for v := range rowVectors() {
+				q := load(at(row, v*registerBytes()))
+				for line, f := range factors {
+					accumulate(sums[line*rowVectors()+v], f, q)
+				}
 			}
 			advance(row, rowBytes)
 		})
 		for v, sum := range sums {
-			store(at(m, j*rowBytes+v*vectorBytes), sum)
+			store(at(m, j*rowBytes+v*registerBytes()), sum)
 		}
 	}
 	finish()
@@ -89,57 +95,58 @@ func gram() {
 
 // sweep stores the product of the pivots, and the least of them, in out.
 func sweep() {
-	build.TEXT("sweepAVX2", attr.NOSPLIT, "func(m, out *byte)")
+	kernel("sweep", "func(m, out *byte)")
 	m, lines := arg("m"), build.GP64()
 	build.MOVQ(operand.U32(width), lines)
 	det, least := load(number(1)), load(number(1))
 	for p := 1; p < width; p++ {
-		own, lane := p/4, operand.U8(1<<(p%4))
+		own, lane := p/isa.lanes, p%isa.lanes
 		pivot := broadcast(at(m, p*rowBytes+8*p))
 		det, least = mul(det, pivot), smaller(least, pivot)
 		inverse := div(load(number(1)), pivot)
-		scaled := make([]vector, rowVectors)
+		scaled := make([]vector, rowVectors())
 		for v := range scaled {
-			scaled[v] = mul(inverse, at(m, p*rowBytes+v*vectorBytes))
+			scaled[v] = mul(inverse, at(m, p*rowBytes+v*registerBytes()))
 		}
-		build.VBLENDPD(lane, mul(inverse, number(-1)), scaled[own], scaled[own])
+		scaled[own] = or(and(scaled[own], laneMask(lane, true)), and(mul(inverse, number(-1)), laneMask(lane, false)))
+		others := load(laneMask(lane, true))
 		line := copyOf(m)
 		loop(fmt.Sprint("pivot", p), lines, func() {
 			f := broadcast(at(line, 8*p))
 			for v := range scaled {
-				value := load(at(line, v*vectorBytes))
+				value := load(at(line, v*registerBytes()))
 				if v == own {
-					build.VBLENDPD(lane, number(0), value, value)
+					value = and(value, others)
 				}
 				deduct(value, f, scaled[v])
-				store(at(line, v*vectorBytes), value)
+				store(at(line, v*registerBytes()), value)
 			}
 			advance(line, rowBytes)
 		})
 		for v := range scaled {
-			store(at(m, p*rowBytes+v*vectorBytes), scaled[v])
+			store(at(m, p*rowBytes+v*registerBytes()), scaled[v])
 		}
 	}
 	out := arg("out")
-	build.VMOVSD(det.AsX(), at(out, 0))
-	build.VMOVSD(least.AsX(), at(out, 8))
+	storeFirst(at(out, 0), det)
+	storeFirst(at(out, 8), least)
 	finish()
 }
 
 func pull() {
-	build.TEXT("pullAVX2", attr.NOSPLIT, "func(rows *byte, n int, w, taps *byte, images int)")
+	kernel("pull", "func(rows *byte, n int, w, taps *byte, images int)")
 	row, w, tap, images := arg("rows"), arg("w"), arg("taps"), arg("images")
 	loop("row", arg("n"), func() {
-		halves := zeros(2 * rowVectors) // two sets of sums keep both multipliers busy
+		sums := zeros(sets() * rowVectors())
 		for j := range width {
 			q := broadcast(at(row, 8*j))
-			for v := range rowVectors {
-				deduct(halves[j%2*rowVectors+v], q, at(w, j*rowBytes+v*vectorBytes))
+			for v := range rowVectors() {
+				deduct(sums[j%sets()*rowVectors()+v], q, at(w, j*rowBytes+v*registerBytes()))
 			}
 		}
-		g := make([]vector, rowVectors)
-		for v := range g {
-			g[v] = add(halves[v], halves[rowVectors+v])
+		g := sums[:rowVectors()]
+		for v, sum := range sums[len(g):] {
+			g[v%len(g)] = add(g[v%len(g)], sum)
 		}
 		loop("tap", images, func() {
 			p, c := pieceOf(tap), zeros(4)

@@ -1,0 +1,59 @@
+//go:build !purego
+
+package vec
+
+// These are in kernels_amd64.s.
+
+//go:noescape
+func designOneAVX2(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float64)
+
+//go:noescape
+func designOneAVX512(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float64)
+
+//go:noescape
+func designTwoAVX2(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float64)
+
+//go:noescape
+func designTwoAVX512(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float64)
+
+//go:noescape
+func pushOneAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+
+//go:noescape
+func pushOneAVX512(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+
+//go:noescape
+func pushTwoAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+
+//go:noescape
+func pushTwoAVX512(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+
+//go:noescape
+func rowsAVX2(rows *Row, n int, y *float64, taps *Tap, images int)
+
+//go:noescape
+func rowsAVX512(rows *Row, n int, y *float64, taps *Tap, images int)
+
+//go:noescape
+func gramAVX2(m *Square, rows *Row, n int)
+
+//go:noescape
+func gramAVX512(m *Square, rows *Row, n int)
+
+//go:noescape
+func sweepAVX2(m *Square, out *[2]float64)
+
+//go:noescape
+func sweepAVX512(m *Square, out *[2]float64)
+
+//go:noescape
+func pullAVX2(rows *Row, n int, w *Square, taps *Tap, images int)
+
+//go:noescape
+func pullAVX512(rows *Row, n int, w *Square, taps *Tap, images int)
+
+//go:noescape
+func distancesAVX2(out *[Lanes]float64, x *float64, n int, centres, factors, offsets *[Lanes]float64)
+
+//go:noescape
+func distancesAVX512(out *[Lanes]float64, x *float64, n int, centres, factors, offsets *[Lanes]float64)
