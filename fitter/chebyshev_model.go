@@ -8,7 +8,9 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// perBand counts a band's coordinates: ln N, b and ln sigma.
+// perBand counts a band's coordinates. The data fix the envelope near the peak far
+// better than they fix N and b, so the coordinates are the height and slope there
+// of ln(u envelope) against ln u, and then ln sigma. That straightens the posterior.
 const perBand = 3
 
 // chebyshevBand is one band's data, with fluxes in units of the brightest band's peak.
@@ -16,7 +18,30 @@ type chebyshevBand struct {
 	band   lightcurve.Band
 	blocks []vec.Block
 	invEnd float64
-	priors [perBand]gaussian
+	pivot  float64           // ln u at the band's peak
+	priors [perBand]gaussian // on ln N, b and ln sigma
+}
+
+func (b *chebyshevBand) coordinates(logN, centre, logSigma float64) []float64 {
+	lead := centre - b.pivot
+	slope := lead * math.Exp(-2*logSigma)
+	return []float64{logN - slope*lead/2, slope, logSigma}
+}
+
+// add returns the log prior at a band's coordinates x, whose envelope is e. Unless
+// grad is nil, it sets their slopes from the likelihood's.
+func (b *chebyshevBand) add(x, grad []float64, e *vec.Envelope, s vec.Slopes) float64 {
+	logN, byLogN := b.priors[0].at(e.LogN)
+	centre, byCentre := b.priors[1].at(e.B)
+	logSigma, byLogSigma := b.priors[2].at(x[2])
+	if grad != nil {
+		lead := e.B - b.pivot
+		byLogN, byCentre = byLogN+s.LogN, byCentre+s.B
+		grad[0] = byLogN
+		grad[1] = byLogN*lead + byCentre/(e.InvSigma*e.InvSigma)
+		grad[2] = byLogSigma + s.LogSigma + (byLogN*x[1]+2*byCentre)*lead + 2
+	}
+	return logN + centre + logSigma + 2*x[2] // the last is the Jacobian's
 }
 
 // chebyshevModel is the posterior of some bands under one image or two.
@@ -42,7 +67,7 @@ func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevMod
 		points := d.Points.In(b.Band)
 		logN := Normal{c.LogN.Mean + math.Log(b.Peak.Flux/m.unit), c.LogN.SD}
 		band := chebyshevBand{
-			band: b.Band, invEnd: 1 / (b.end - d.Start),
+			band: b.Band, invEnd: 1 / (b.end - d.Start), pivot: math.Log(max(0, b.Peak.MJD-d.Start) + vec.TimeFloor),
 			blocks: make([]vec.Block, (len(points)+vec.Lanes-1)/vec.Lanes),
 			priors: [perBand]gaussian{logN.compile(), c.B.compile(), c.LogSigma.compile()},
 		}
@@ -60,9 +85,11 @@ func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevMod
 // design fills the envelope and Gram matrix of band j.
 func (m *chebyshevModel) design(j int, x []float64, lens Draw) *vec.Linear {
 	x = x[perBand*j:]
-	m.envelope = vec.Envelope{LogN: x[0], B: x[1], InvSigma: math.Exp(-x[2]), InvEnd: m.bands[j].invEnd,
-		Mu: lens.Mu, Delay: lens.Delay, Gate: m.gate}
-	vec.Design(m.bands[j].blocks, &m.envelope, &m.gram)
+	band, e, sigma := &m.bands[j], &m.envelope, math.Exp(x[2])
+	lead := x[1] * sigma * sigma
+	e.LogN, e.B, e.InvSigma, e.InvEnd = x[0]+x[1]*lead/2, band.pivot+lead, 1/sigma, band.invEnd
+	e.Mu, e.Delay, e.Gate = lens.Mu, lens.Delay, m.gate
+	vec.Design(band.blocks, e, &m.gram)
 	return &m.linear
 }
 
@@ -75,19 +102,15 @@ func (m *chebyshevModel) LogDensity(x, grad []float64) float64 {
 		l := m.design(j, x, lens)
 		logp += l.Integrate()
 		var s vec.Slopes
+		var own []float64
 		if grad != nil {
+			own = grad[perBand*j:]
 			l.Moments(m.moments[:])
 			s = vec.Push(band.blocks, &m.envelope, &m.moments)
 			byLogMu += s.LogMu
 			byDelay += s.Delay
 		}
-		for i, slope := range [perBand]float64{s.LogN, s.B, s.LogSigma} {
-			prior, priorSlope := band.priors[i].at(x[perBand*j+i])
-			logp += prior
-			if grad != nil {
-				grad[perBand*j+i] = slope + priorSlope
-			}
-		}
+		logp += band.add(x[perBand*j:], own, &m.envelope, s)
 	}
 	return finite(logp + m.lens.add(x, grad, lens, byLogMu, byDelay))
 }

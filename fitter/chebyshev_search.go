@@ -26,7 +26,7 @@ func (c Chebyshev) search(ctx context.Context, d *Data) (*hypotheses, error) {
 }
 
 func (m *chebyshevModel) climber() *nuts.Climber {
-	scale := slices.Repeat([]float64{0.2, 0.05, 0.1}, len(m.bands))
+	scale := slices.Repeat([]float64{0.2, 0.2, 0.1}, len(m.bands))
 	if m.lens != nil {
 		scale = append(scale, 0.15, 0.1)
 	}
@@ -40,7 +40,7 @@ func (b *chebyshevBand) starts(centres, widths, heights []float64) [][]float64 {
 	for _, centre := range centres {
 		for _, width := range widths {
 			for _, height := range heights {
-				out = append(out, []float64{at(0, height), at(1, centre), at(2, width)})
+				out = append(out, b.coordinates(at(0, height), at(1, centre), at(2, width)))
 			}
 		}
 	}

@@ -39,11 +39,13 @@ func stanData(t testing.TB, object string, s Settings) *Data {
 	t.Helper()
 	in := readStanInput(t, object)
 	d := &Data{settings: s, End: slices.Max(in.Tmax)}
-	for j, band := range stanBands {
-		d.Bands = append(d.Bands, BandPeak{Band: band, Peak: lightcurve.Sample{Flux: in.N0[j] / math.Exp(3.375)}, end: in.Tmax[j]})
-	}
 	for i, band := range in.Band {
 		d.Points = append(d.Points, lightcurve.Point{MJD: in.T[i], Band: stanBands[band-1], Flux: in.Flux[i], FluxErr: in.Err[i]})
+	}
+	for j, band := range stanBands {
+		// The peak's time only chooses the coordinates, so Stan's input lacks it.
+		peak, _, _, _ := s.Chebyshev.Window.Span(s.Chebyshev.Smoother.Smooth(d.Points.In(band)))
+		d.Bands = append(d.Bands, BandPeak{Band: band, Peak: lightcurve.Sample{MJD: peak.MJD, Flux: in.N0[j] / math.Exp(3.375)}, end: in.Tmax[j]})
 	}
 	return d
 }
@@ -151,9 +153,9 @@ func TestEscapesTheBadOneImageMode(t *testing.T) {
 
 func TestChebyshevGradient(t *testing.T) {
 	d := stanData(t, "ZTF18abobkii", Paper())
-	checkGradient(t, newChebyshevModel(d, d.Bands[:1], nil), []float64{2.5, 3.3, -1})
+	checkGradient(t, newChebyshevModel(d, d.Bands[:1], nil), []float64{2.5, 0.8, -1})
 	for _, logit := range []float64{-2, 0.4, 3} {
-		checkGradient(t, newChebyshevModel(d, d.Bands, d.settings.Lens.compile()), []float64{2.5, 3.3, -1, 3, 3.4, -0.8, -0.5, logit})
+		checkGradient(t, newChebyshevModel(d, d.Bands, d.settings.Lens.compile()), []float64{2.5, 0.8, -1, 3, -0.4, -0.8, -0.5, logit})
 	}
 }
 
