@@ -17,9 +17,18 @@ import (
 // result for the same object, points and profile. It fails only on a bad
 // profile or when ctx ends.
 func (p Profile) Examine(ctx context.Context, object string, curve lightcurve.Curve) (Result, error) {
+	r, _, err := p.Reexamine(ctx, object, curve, nil)
+	return r, err
+}
+
+// Reexamine is [Profile.Examine] for an object that is looked at night after night.
+// Give it the memo that it last returned for the object under this profile, or nil.
+// The memo serves only to reject, with less work, an object for which two images
+// are still far behind. Every other result is the one that Examine gives.
+func (p Profile) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (Result, fitter.Memo, error) {
 	data, coverage, err := p.prepare(curve)
 	if err != nil {
-		return Result{}, err
+		return Result{}, nil, err
 	}
 	r := Result{
 		Object: object, Verdict: Insufficient, Reasons: failures(coverage), Criteria: coverage,
@@ -30,23 +39,29 @@ func (p Profile) Examine(ctx context.Context, object string, curve lightcurve.Cu
 		r.BandPoints[point.Band]++
 	}
 	if len(r.Reasons) > 0 {
-		return r, nil
+		return r, nil, nil
 	}
 
 	ballots := make([]ballot, p.Selection.Seeds)
 	for i := range ballots {
 		b := &ballots[i]
-		if b.fit, err = data.Fit(ctx, p.seed(object, i)); errors.Is(err, fitter.ErrNoFit) {
+		if len(ballots) == 1 { // a vote must not mix the two kinds of fit
+			b.fit, err = data.Dismiss(ctx, memo, p.seed(object, i))
+		}
+		if b.fit == nil && err == nil {
+			b.fit, err = data.Fit(ctx, p.seed(object, i))
+		}
+		if errors.Is(err, fitter.ErrNoFit) {
 			r.Reasons = []string{err.Error()}
-			return r, nil
+			return r, nil, nil
 		} else if err != nil {
-			return Result{}, fmt.Errorf("fitting %s: %w", object, err)
+			return Result{}, nil, fmt.Errorf("fitting %s: %w", object, err)
 		}
 		b.verdict, b.criteria = p.Selection.Judge(b.fit)
 	}
 	p.Selection.vote(ballots, &r)
 	r.Criteria = append(coverage, r.Criteria...)
-	return r, nil
+	return r, data.Memo(), nil
 }
 
 // Fitted returns the points that [Profile.Examine] would fit, at a small part

@@ -34,6 +34,7 @@ type Data struct {
 
 	settings Settings
 	found    *hypotheses // the modes, which no seed affects
+	memo     Memo
 }
 
 // Prepare finds the peak and the window, which costs far less than a fit. It

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -61,21 +62,24 @@ func (d *Data) Fit(ctx context.Context, seed uint64) (*Fit, error) {
 		}
 		d.found = found
 	}
-	h := d.found
 	rng := rand.New(rand.NewPCG(seed, 0))
-	posteriors, sampler, err := h.sample(ctx, d.settings, rng)
+	posteriors, sampler, err := d.found.sample(ctx, d.settings, rng)
 	if errors.Is(err, nuts.ErrNoMode) {
 		return nil, fmt.Errorf("%w: %w", ErrNoFit, err)
 	} else if err != nil {
 		return nil, err
 	}
+	return d.summarise(d.found, posteriors, sampler, math.MaxInt, rng), nil
+}
 
+// summarise completes at most so many draws of each posterior with their shapes.
+func (d *Data) summarise(h *hypotheses, posteriors []*nuts.Posterior, sampler string, most int, rng *rand.Rand) *Fit {
 	f := &Fit{Photometry: h.photometry, CurveMJD: curveTimes(d.Start, d.End), DeltaChi2: map[lightcurve.Band]float64{}}
 	for i, p := range h.one {
-		f.OneImage.add(p.bands, posteriors[i], f.CurveMJD, rng)
+		f.OneImage.add(p.bands, posteriors[i], most, f.CurveMJD, rng)
 	}
 	two := posteriors[len(h.one)]
-	f.TwoImages.add(h.two.bands, two, f.CurveMJD, rng)
+	f.TwoImages.add(h.two.bands, two, most, f.CurveMJD, rng)
 	f.describeLens(two, h.lens, sampler)
 	f.Score = f.TwoImages.LogEvidence - f.OneImage.LogEvidence
 	f.DeltaDIC = f.TwoImages.DIC - f.OneImage.DIC
@@ -83,28 +87,39 @@ func (d *Data) Fit(ctx context.Context, seed uint64) (*Fit, error) {
 		f.DeltaChi2[band] = chi2.Median - f.OneImage.Chi2[band].Median
 	}
 	f.findPeaks()
-	return f, nil
+	if d.memo = nil; sampler == SamplerImportance && d.settings.dismisses(f.Score) {
+		d.memo = h.memo(d.Bands[0].Peak.MJD)
+	}
+	return f
+}
+
+func (h *hypotheses) parts() []part { return append(slices.Clone(h.one), h.two) }
+
+// screen returns importance samples in the order of parts, and their ln Bayes factor.
+func (h *hypotheses) screen(draws int, rng *rand.Rand) (posteriors []*nuts.Posterior, score float64, err error) {
+	one := 0.0
+	for i, p := range h.parts() {
+		post, err := nuts.Importance(p.modes, draws, rng)
+		if err != nil {
+			return nil, 0, err
+		}
+		if posteriors = append(posteriors, post); i < len(h.one) {
+			one += post.LogEvidence
+		}
+	}
+	return posteriors, posteriors[len(h.one)].LogEvidence - one, nil
 }
 
 // sample returns a posterior for each one-image part and then the two-image one.
 func (h *hypotheses) sample(ctx context.Context, s Settings, rng *rand.Rand) ([]*nuts.Posterior, string, error) {
-	parts := append(slices.Clone(h.one), h.two)
-	posteriors := make([]*nuts.Posterior, len(parts))
-	var err error
 	if s.Screen.Draws > 0 {
-		one := 0.0
-		for i, p := range parts {
-			if posteriors[i], err = nuts.Importance(p.modes, s.Screen.Draws, rng); err != nil {
-				return nil, "", err
-			}
-			if i < len(h.one) {
-				one += posteriors[i].LogEvidence
-			}
-		}
-		if posteriors[len(h.one)].LogEvidence-one < s.Screen.Score {
-			return posteriors, SamplerImportance, nil
+		if posteriors, score, err := h.screen(s.Screen.Draws, rng); err != nil || score < s.Screen.Score {
+			return posteriors, SamplerImportance, err
 		}
 	}
+	parts := h.parts()
+	posteriors := make([]*nuts.Posterior, len(parts))
+	var err error
 	for i, p := range parts {
 		// The last two coordinates are the lens's, or with one image two of the shape's.
 		last := func(d nuts.Draw) float64 { return d.X[len(d.X)-1] }

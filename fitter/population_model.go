@@ -17,6 +17,7 @@ type populationModel struct {
 	lens        *lensPrior // nil for one image
 	first, last float64    // times of the data's ends
 	minDelay    float64
+	number      int // its place among the models
 }
 
 // LogDensity implements [nuts.Target].
@@ -69,7 +70,7 @@ func (p Population) models(classes Classes, obs *population.Observations, lens *
 			shape := shapeFor(c.name, math.Expm1(c.step*(float64(i)+0.4)), obs.Bands)
 			out = append(out, &populationModel{
 				likelihood: population.NewLikelihood(shape, obs, spread), lens: lens, first: obs.First, last: obs.Last, minDelay: c.minDelay,
-				logShare: math.Log(c.share / classes.total() / float64(redshifts)),
+				number: len(out), logShare: math.Log(c.share / classes.total() / float64(redshifts)),
 			})
 		}
 	}

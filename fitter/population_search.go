@@ -10,15 +10,8 @@ import (
 
 // search finds the modes of both models, over every class and redshift.
 func (p Population) search(ctx context.Context, d *Data) (*hypotheses, error) {
-	h := &hypotheses{photometry: p.Weigh(d), lens: d.settings.Lens.compile()}
-	obs := population.Observe(h.photometry, d.Bands[0].Peak)
-
-	// The brightest point, at time 0, may belong to either image.
-	var double []start
-	for _, delay := range h.lens.delays(9) {
-		double = append(double, start{peakTime: -2, lens: Draw{delay, 0.6}}, start{peakTime: 2 - delay, lens: Draw{delay, 1.4}})
-	}
-	two, err := climbAll(ctx, p.models(p.TwoImages, obs, h.lens), append(obs.Scales(), 0.15, 0.1), double, 2*modeDepth)
+	h, obs := p.observe(d)
+	two, err := climbAll(ctx, p.models(p.TwoImages, obs, h.lens), twoImageScales(obs), twoImageStarts(h.lens), 2*modeDepth)
 	if err != nil {
 		return nil, err
 	}
@@ -36,6 +29,21 @@ func (p Population) search(ctx context.Context, d *Data) (*hypotheses, error) {
 	}
 	h.one, h.two = []part{{obs.Bands, one}}, part{obs.Bands, two}
 	return h, err
+}
+
+func (p Population) observe(d *Data) (*hypotheses, *population.Observations) {
+	h := &hypotheses{photometry: p.Weigh(d), lens: d.settings.Lens.compile()}
+	return h, population.Observe(h.photometry, d.Bands[0].Peak)
+}
+
+func twoImageScales(obs *population.Observations) []float64 { return append(obs.Scales(), 0.15, 0.1) }
+
+// twoImageStarts gives the brightest point, at time 0, to either image.
+func twoImageStarts(lens *lensPrior) (starts []start) {
+	for _, delay := range lens.delays(9) {
+		starts = append(starts, start{peakTime: -2, lens: Draw{delay, 0.6}}, start{peakTime: 2 - delay, lens: Draw{delay, 1.4}})
+	}
+	return starts
 }
 
 type start struct {

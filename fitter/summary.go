@@ -53,10 +53,10 @@ func mapped[T any](all []T, f func(T) float64) []float64 {
 }
 
 // add takes in the posterior of one part.
-func (m *ModelFit) add(bands []lightcurve.Band, post *nuts.Posterior, times []float64, rng *rand.Rand) {
+func (m *ModelFit) add(bands []lightcurve.Band, post *nuts.Posterior, most int, times []float64, rng *rand.Rand) {
 	var draws []*realisation
 	shapes := map[string]int{}
-	for _, d := range slices.Concat(post.Chains...) {
+	for _, d := range thin(slices.Concat(post.Chains...), most) {
 		r := d.Target.(model).realise(d.X, rng)
 		draws = append(draws, &r)
 		shapes[r.shape]++

@@ -78,8 +78,8 @@ func (o *Object) LastNotice() Notice {
 type Outcome struct {
 	Verdict string   `json:"verdict"` // empty if there has been none
 	Reasons []string `json:"reasons"`
-	// Input identifies the points and settings examined, and Night is the survey
-	// night of the last fit.
+	// Input is the examiner's own text, which identifies the points and settings
+	// examined. Night is the survey night of the last fit.
 	Input string `json:"input"`
 	Night int    `json:"night"`
 }

@@ -29,9 +29,9 @@ type evaluation struct {
 	decoder   consumer.DecoderSettings
 	injection evaluate.Injection
 
-	truthFiles                []string
-	half, plots               string
-	unlensed, nightly, asJSON bool
+	truthFiles                      []string
+	half, plots                     string
+	unlensed, nightly, warm, asJSON bool
 }
 
 func newEvaluateCommand(a *app) *cobra.Command {
@@ -54,6 +54,7 @@ NAME-truth.csv or NAME-types.csv beside it.`,
 	flags.BoolVar(&e.unlensed, "unlensed", false, "take every object that no table lists as a single")
 	flags.StringVar(&e.half, "half", "", "use one half of the objects, tune or check, split by a hash of the name")
 	flags.BoolVar(&e.nightly, "nightly", false, "also replay each curve night by night, as a stream would see it")
+	flags.BoolVar(&e.warm, "warm-start", true, "with --nightly, start from the last night's modes, as a stream does")
 	flags.StringVar(&e.plots, "plots", "", "folder to write figures to")
 	flags.BoolVar(&e.asJSON, "json", false, "print the report, with each object's outcome, as one JSON object")
 	e.profiles = a.bindProfile(cmd)
@@ -173,6 +174,7 @@ func (e *evaluation) examine(ctx context.Context, cases []evaluate.Case) ([]eval
 	for i, c := range cases {
 		group.Go(func() (err error) {
 			defer bar.Add(1)
+			c.Cold = !e.warm
 			outcomes[i], err = c.Examine(ctx, e.nightly)
 			return err
 		})

@@ -128,7 +128,7 @@ func (s *stream) openReplay(ctx context.Context, paths []string, span consumer.S
 			}
 		}
 	}
-	source, err = consumer.OpenReplay(paths, s.decoder, span)
+	source, err = consumer.OpenReplay(paths, s.sifting, span)
 	return source, string(identity), err
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/internal/pipeline"
 	"github.com/snblend/snblend/lightcurve"
@@ -67,9 +68,10 @@ type stream struct {
 	*app
 	streamSettings
 	profiles *profiles
-	decoder  *consumer.Decoder
-	parts    pipeline.Parts
-	closers  []io.Closer
+	// sifting, unlike decoder, may leave out the history of an alert that triage drops.
+	decoder, sifting *consumer.Decoder
+	parts            pipeline.Parts
+	closers          []io.Closer
 	// observers are told of every fit, from any goroutine.
 	observers []func(filter.Result, time.Duration)
 }
@@ -119,7 +121,8 @@ func (s *stream) check() (err error) {
 	if s.parts.Lenses, err = lenses.Load(s.Lenses); err != nil {
 		return fmt.Errorf("lenses: %w", err)
 	}
-	s.parts.Decoder = s.decoder.Sifting(s.parts.NeedsHistory)
+	s.sifting = s.decoder.Sifting(s.parts.NeedsHistory)
+	s.parts.Decoder = s.sifting
 	return s.makeServiceSinks()
 }
 
@@ -129,15 +132,15 @@ type observed struct {
 	stream *stream
 }
 
-func (o observed) Examine(ctx context.Context, object string, curve lightcurve.Curve) (filter.Result, error) {
+func (o observed) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (filter.Result, fitter.Memo, error) {
 	start := time.Now()
-	result, err := o.Profile.Examine(ctx, object, curve)
+	result, memo, err := o.Profile.Reexamine(ctx, object, curve, memo)
 	if err == nil {
 		for _, observe := range o.stream.observers {
 			observe(result, time.Since(start))
 		}
 	}
-	return result, err
+	return result, memo, err
 }
 
 // makeServiceSinks adds the sinks that speak HTTP. They connect only to deliver.

@@ -16,6 +16,8 @@ type Case struct {
 	Curve   lightcurve.Curve
 	Truth   Truth
 	Profile filter.Profile
+	// Cold has every night's fit start afresh, as in a stream without warm_start.
+	Cold bool
 }
 
 // Outcome is what became of one case, on its whole light curve.
@@ -69,6 +71,7 @@ func (c Case) Examine(ctx context.Context, nightly bool) (Outcome, error) {
 func (c Case) replay(ctx context.Context) (*History, error) {
 	h := &History{}
 	var last lightcurve.Curve
+	var memo fitter.Memo
 	standing := false
 	for i, p := range c.Curve {
 		if i+1 < len(c.Curve) && phot.Night(c.Curve[i+1].MJD) == phot.Night(p.MJD) {
@@ -80,9 +83,12 @@ func (c Case) replay(ctx context.Context) (*History, error) {
 			continue
 		}
 		last = points
-		r, err := c.Profile.Examine(ctx, c.Object, soFar)
+		r, next, err := c.Profile.Reexamine(ctx, c.Object, soFar, memo)
 		if err != nil {
 			return nil, err
+		}
+		if !c.Cold {
+			memo = next
 		}
 		h.record(r, p.MJD, standing, c.Truth)
 		standing = r.Verdict == filter.Candidate

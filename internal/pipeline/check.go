@@ -39,7 +39,7 @@ func (p *Pipeline) check(ctx context.Context, hold bool) (bool, error) {
 		in, err := guard(budget, func() (input, error) { return p.inputOf(&job.Object), nil })
 		switch {
 		case err != nil:
-		case in.digest == job.Outcome.Input:
+		case in.examinedIn(job.Outcome):
 			reports[i].Next = state.Settled
 		case !in.covered && !in.watched && !job.LastNotice().Stands:
 			reports[i].Next = state.Settled

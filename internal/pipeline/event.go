@@ -1,9 +1,6 @@
 package pipeline
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -15,42 +12,6 @@ import (
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
-
-// input identifies all that an object's verdict depends on.
-type input struct {
-	digest  string
-	covered bool // there are points enough for a fit
-	watched bool
-}
-
-// inputOf digests only the points that would be fitted, so that one outside the
-// window causes no fit, and the last event's id does not depend on when it came.
-func (p *Pipeline) inputOf(o *state.Object) input {
-	examiner := p.Rules(o.Survey).Examiner
-	points := examiner.Fitted(o.Points)
-	covered := len(points) > 0
-	if !covered {
-		points = o.Points
-	}
-	data := fmt.Appendf(nil, "%s %t %t", examiner.Hash(), p.settings.Marginal, covered)
-	for _, q := range points {
-		for _, x := range []float64{q.MJD, q.Flux, q.FluxErr} {
-			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
-		}
-		data = append(append(data, q.Band...), byte(q.Kind))
-	}
-	// Every alert on a watched object is news, even one outside the window.
-	watched := p.Lenses.Watches(o.Name, o.RA, o.Dec)
-	if watched {
-		data = fmt.Append(data, o.MJD)
-	}
-	return input{digest(data), covered, watched}
-}
-
-func digest(data []byte) string {
-	sum := sha256.Sum256(data)
-	return hex.EncodeToString(sum[:16])
-}
 
 // eventOf returns what must be announced of a result, which may be nothing.
 func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result) (*state.Event, schemas.EventKind, error) {

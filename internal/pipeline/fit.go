@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
@@ -85,15 +86,21 @@ func (p *Pipeline) attempt(ctx context.Context, job state.Job) (finding, error) 
 func (p *Pipeline) examine(ctx context.Context, job state.Job) (finding, error) {
 	found := finding{Report: state.Report{Job: job, Next: state.Settled}}
 	in := p.inputOf(&job.Object)
-	if in.digest == job.Outcome.Input {
+	if in.examinedIn(job.Outcome) {
 		return found, nil
 	}
-	result, err := p.Rules(job.Survey).Examiner.Examine(ctx, job.Name, job.Points)
+	examiner := p.Rules(job.Survey).Examiner
+	var memo fitter.Memo
+	// Whatever is announced comes from the full fit, and so does not depend on earlier nights.
+	if p.settings.WarmStart && !in.watched && !job.LastNotice().Stands {
+		memo = memoIn(job.Outcome, examiner.Hash())
+	}
+	result, memo, err := examiner.Reexamine(ctx, job.Name, job.Points, memo)
 	if err != nil {
 		return found, err
 	}
 	found.verdict = result.Verdict
-	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.digest, Night: phot.Night(job.MJD)}
+	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.stored(memo, examiner.Hash()), Night: phot.Night(job.MJD)}
 	room := maxReasonBytes
 	for _, reason := range result.Reasons {
 		if room -= len(reason); room >= 0 || len(found.Outcome.Reasons) == 0 {

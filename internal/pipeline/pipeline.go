@@ -19,6 +19,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
@@ -34,7 +35,7 @@ type Decoder interface {
 type Examiner interface {
 	Hash() string
 	Fitted(lightcurve.Curve) lightcurve.Curve
-	Examine(ctx context.Context, object string, curve lightcurve.Curve) (filter.Result, error)
+	Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (filter.Result, fitter.Memo, error)
 }
 
 // Rules are the decisions that apply to one survey.

@@ -112,16 +112,20 @@ func decode(m consumer.Message) ([]alert.Alert, error) {
 // examiner counts its fits, and calls before at the start of each.
 type examiner struct {
 	fits   atomic.Int64
+	warm   atomic.Int64 // the length of the last memo given
+	hash   string
 	before func(ctx context.Context, object string)
 }
 
-func (*examiner) Hash() string { return "test" }
+func (e *examiner) Hash() string { return e.hash + "test" }
 
 func (*examiner) Fitted(curve lightcurve.Curve) lightcurve.Curve {
 	return curve.Where(func(p lightcurve.Point) bool { return p.Flux != outside })
 }
 
-func (e *examiner) Examine(ctx context.Context, object string, curve lightcurve.Curve) (filter.Result, error) {
+// Reexamine's memo counts the fits in a row that were given one.
+func (e *examiner) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (filter.Result, fitter.Memo, error) {
+	e.warm.Store(int64(len(memo)))
 	if e.fits.Add(1); e.before != nil {
 		e.before(ctx, object)
 	}
@@ -130,7 +134,7 @@ func (e *examiner) Examine(ctx context.Context, object string, curve lightcurve.
 		verdicts := map[float64]filter.Verdict{plain: filter.Rejected, lensed: filter.Candidate, borderline: filter.Marginal}
 		r.Verdict, r.Fit = verdicts[points[len(points)-1].Flux], &fitter.Fit{Photometry: points}
 	}
-	return r, ctx.Err()
+	return r, append(memo, 0), ctx.Err()
 }
 
 // recorder is a sink, and a place for dead letters, that can be taken away.

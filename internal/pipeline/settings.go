@@ -8,7 +8,7 @@ import (
 	"github.com/snblend/snblend/state"
 )
 
-// Settings adjusts the pipeline. None but Marginal changes what is a candidate.
+// Settings adjusts the pipeline. None but Marginal is meant to change what is a candidate.
 type Settings struct {
 	Workers     int           `json:"workers" help:"fits at a time; 0 means one a core"`
 	FitTimeout  time.Duration `json:"fit_timeout" help:"time after which one fit counts as failed"`
@@ -19,6 +19,7 @@ type Settings struct {
 	ExpireDays  float64       `json:"expire_days" help:"survey days without an alert after which an object is forgotten, unless it has been a candidate; 0 keeps all"`
 	MaxPoints   int           `json:"max_points" help:"points kept of one object; beyond them the oldest go"`
 	MaxBadRun   int           `json:"max_bad_run" help:"undecodable messages in a row at which a live run stops, since its settings must be wrong; 0 never stops"`
+	WarmStart   bool          `json:"warm_start" help:"start from an object's last modes where two images were far behind, which saves time on most fits"`
 	Marginal    bool          `json:"marginal" help:"also publish objects whose verdict is marginal"`
 	Proprietary bool          `json:"proprietary" help:"allow publishing rows from proprietary ZTF programmes"`
 }
@@ -27,7 +28,7 @@ type Settings struct {
 func DefaultSettings() Settings {
 	return Settings{
 		FitTimeout: 5 * time.Minute, FitAttempts: 3, Lease: 30 * time.Second, Settle: time.Minute, Drain: 20 * time.Second,
-		ExpireDays: 120, MaxPoints: state.DefaultMaxPoints, MaxBadRun: 1000,
+		ExpireDays: 120, MaxPoints: state.DefaultMaxPoints, MaxBadRun: 1000, WarmStart: true,
 	}
 }
 

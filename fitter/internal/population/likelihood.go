@@ -137,6 +137,15 @@ func (l *Likelihood) Realise(x []float64, second Second, rng *rand.Rand) ([]floa
 	}
 }
 
+func (l *Likelihood) stretchWeight() float64 {
+	return math.Sqrt(l.prior.precision[LogStretch*len(l.prior.mean)+LogStretch])
+}
+
+// StretchZ returns the stretch at x, as [Likelihood.Start] takes it.
+func (l *Likelihood) StretchZ(x []float64) float64 {
+	return (x[LogStretch] - l.prior.mean[LogStretch]) * l.stretchWeight()
+}
+
 // Start returns coordinates to climb from: the given peak time, a stretch that
 // many standard deviations from the usual, and the amplitudes that suit the
 // mean shape there.
@@ -144,7 +153,7 @@ func (l *Likelihood) Start(peakTime, stretchZ float64, second Second) []float64 
 	o := l.obs
 	x := slices.Clone(l.prior.mean)
 	x[PeakTime] = peakTime
-	x[LogStretch] += stretchZ / math.Sqrt(l.prior.precision[LogStretch*len(x)+LogStretch])
+	x[LogStretch] += stretchZ / l.stretchWeight()
 	invStretch, mean := math.Exp(-x[LogStretch]), []float64{1}
 	for b, index := range l.index {
 		// Least squares, drawn to the prior's amplitude where the data say little.
