@@ -92,6 +92,7 @@ func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) 
 	return nil, &BadMessageError{m.Origin, err}
 }
 
+// unpack lends each packet: use must not keep its histories.
 func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error) error {
 	switch {
 	case len(m.Value) > d.limits.MessageBytes:
@@ -109,8 +110,9 @@ func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error
 	}
 	var bareErr error
 	if schema != nil {
-		var p *packet
-		if p, bareErr = d.packets.Body(schema, m.Value); bareErr == nil {
+		p, done, err := d.packets.Lend(schema, m.Value)
+		defer done()
+		if bareErr = err; err == nil {
 			return use(p)
 		}
 	}
@@ -121,7 +123,8 @@ func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error
 		} else if err != nil {
 			return err
 		}
-		p, err := d.packets.Body(schema, body)
+		p, done, err := d.packets.Lend(schema, body)
+		defer done()
 		if err != nil {
 			return fmt.Errorf("with schema %d: %w", id, err)
 		}

@@ -130,14 +130,17 @@ func TestEveryFieldReadEqualsGoavros(t *testing.T) {
 			if records == nil {
 				continue
 			}
-			var got, want []*packet
-			must(0, d.unpack(t.Context(), m, func(p *packet) error { got = append(got, p); return nil }))
+			var want []*packet
 			for _, record := range records {
 				must(0, d.packets.JSON(must(json.Marshal(plain(record))), func(p *packet) error { want = append(want, p); return nil }))
 			}
-			if compared += len(want); !reflect.DeepEqual(got, want) {
-				t.Errorf("%s differs from goavro", m.Origin)
-			}
+			must(0, d.unpack(t.Context(), m, func(p *packet) error {
+				if compared++; !reflect.DeepEqual(p, want[0]) {
+					t.Errorf("%s differs from goavro", m.Origin)
+				}
+				want = want[1:]
+				return nil
+			}))
 		}
 	}
 	if compared != 2686 {

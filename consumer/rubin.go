@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/lightcurve"
@@ -41,6 +42,9 @@ type rubinHistory struct {
 	ForcedSources []rubinRow  `avro:"prvDiaForcedSources,diaForcedSourcesList,diaForcedSources" bulk:"true"`
 }
 
+// unmerged holds room for one alert's points, which are garbage once merged.
+var unmerged = sync.Pool{New: func() any { return new(lightcurve.Curve) }}
+
 func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 	a := alert.Alert{
 		Survey: alert.LSST, ID: formatID(trigger.RowID), Object: formatID(cmp.Or(trigger.ID, h.Object.ID)),
@@ -49,8 +53,9 @@ func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 		Scores:      alert.Scores{Reliability: within(trigger.Reliability, 0, 1)},
 		SolarSystem: alert.SolarSystem{Matched: trigger.Asteroid != 0},
 	}
-	points := make(lightcurve.Curve, 0, 1+len(h.Sources)+len(h.ForcedSources))
-	points = append(points, trigger.point(lightcurve.Detection))
+	scratch := unmerged.Get().(*lightcurve.Curve)
+	defer unmerged.Put(scratch)
+	points := append((*scratch)[:0], trigger.point(lightcurve.Detection))
 	for i := range h.Sources {
 		points = append(points, h.Sources[i].point(lightcurve.Detection))
 	}
@@ -58,7 +63,7 @@ func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 		points = append(points, h.ForcedSources[i].point(lightcurve.Forced))
 	}
 	countWithdrawals(points)
-	a.Points = lightcurve.Merge(points, nil)
+	a.Points, *scratch = lightcurve.Merge(points, nil), points
 	return a
 }
 

@@ -21,6 +21,12 @@ const sameInstant = 2.0 / 86400
 // point that has one. Invalid points are left out; Withdrawn ones stay, so that
 // an older alert cannot bring back what they replaced.
 func Merge(a, b Curve) Curve {
+	if len(a) == 0 {
+		a, b = b, nil
+	}
+	if len(b) == 0 && len(a) > 0 && isMerged(a) {
+		return slices.Clone(a)
+	}
 	all := a
 	if len(b) > 0 || hasWithdrawn(a) {
 		all = slices.Concat(a, b)
@@ -50,6 +56,17 @@ func Merge(a, b Curve) Curve {
 		out[n] = all[i]
 	}
 	return dropUnnamedTwins(out)
+}
+
+// isMerged spots the usual merged curve: valid points, their exposures numbered in time order.
+func isMerged(c Curve) bool {
+	for i := range c {
+		p := &c[i]
+		if !p.valid() || p.Kind == Withdrawn || p.Exposure == 0 || i > 0 && (p.Exposure <= c[i-1].Exposure || p.MJD < c[i-1].MJD) {
+			return false
+		}
+	}
+	return true
 }
 
 func hasWithdrawn(c Curve) bool {

@@ -22,6 +22,7 @@ type cursor struct {
 	items    int // counted against maxItems
 	maxItems int
 	sieve    sieve
+	lent     *loans // nil unless bulk may be lent
 }
 
 func (c *cursor) fail(err error) {

@@ -42,12 +42,14 @@ func NewDecoder[T any](limits Limits) (*Decoder[T], error) {
 }
 
 // Body decodes one bare Avro record, which must fill body exactly.
-func (d *Decoder[T]) Body(schema, body []byte) (*T, error) {
+func (d *Decoder[T]) Body(schema, body []byte) (*T, error) { return d.body(schema, cursor{data: body}) }
+
+func (d *Decoder[T]) body(schema []byte, c cursor) (*T, error) {
 	read, err := d.reader(schema)
 	if err != nil {
 		return nil, err
 	}
-	c := cursor{data: body, maxItems: d.limits.ArrayItems}
+	c.maxItems = d.limits.ArrayItems
 	record := d.next(&c, read)
 	if err := c.finish(); err != nil {
 		return nil, err

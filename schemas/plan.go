@@ -120,8 +120,8 @@ func (p planner) field(n *node, of reflect.Type, f reflect.StructField) (s step,
 		return s, err
 	}
 	s.do, s.read = readAction(s.node, f.Type), p[pairing{s.node, f.Type}]
-	if f.Tag.Get("bulk") == "true" {
-		s.do = readBulk
+	if f.Tag.Get("bulk") == "true" && f.Type.Kind() == reflect.Slice {
+		s.do, s.read = readBulk, lending(s.read, f.Type)
 	}
 	s.offset, err = offsetOf(of, f.Index)
 	return s, err

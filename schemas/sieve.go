@@ -2,7 +2,7 @@ package schemas
 
 import "unsafe"
 
-// Sifting returns a decoder that builds the fields tagged `bulk:"true"` only for
+// Sifting returns a decoder that builds the slices tagged `bulk:"true"` only for
 // the Avro records that need them. It asks needs when it comes to the first such
 // field, with the record as far as it has been read. If the answer was no, it asks
 // again of the whole record, and reads that anew if the answer has changed.
