@@ -1,41 +1,16 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/producer"
-	"github.com/snblend/snblend/state"
 )
-
-// batchMessages bounds the messages in hand: 40 MB of Rubin's largest.
-const batchMessages = 128
-
-// packet is a message with what it decoded to.
-type packet struct {
-	consumer.Message
-	alerts  []alert.Alert
-	bad     error
-	decoded bool
-}
-
-// night is that of the packet's latest alert, or 0.
-func (p *packet) night() (n int) {
-	for _, a := range p.alerts {
-		n = max(n, phot.Night(a.MJD))
-	}
-	return n
-}
 
 // intake takes batches from one source into the store.
 type intake struct {
@@ -46,8 +21,8 @@ type intake struct {
 }
 
 // poll waits out an outage of the source.
-func (in intake) poll(ctx context.Context) ([]consumer.Message, error) {
-	batch, err := in.source.Poll(ctx, batchMessages)
+func (in intake) poll(ctx context.Context, limit int) ([]consumer.Message, error) {
+	batch, err := in.source.Poll(ctx, limit)
 	if errors.Is(err, consumer.ErrUnavailable) {
 		in.outages.report(in.Log, "the input", err)
 		sleep(ctx, 50*time.Millisecond, nil)
@@ -89,51 +64,6 @@ func (in intake) hold(ctx context.Context, what string, do func() error) error {
 		return in.source.Resume()
 	}
 	return err
-}
-
-// decode uses every core, and waits for a schema registry that is away.
-func (in intake) decode(ctx context.Context, batch []consumer.Message) ([]packet, error) {
-	packets := make([]packet, len(batch))
-	for i, m := range batch {
-		packets[i].Message = m
-	}
-	return packets, in.hold(ctx, "the schema registry", func() error {
-		var next atomic.Int64
-		var wg sync.WaitGroup
-		errs := make([]error, min(len(packets), runtime.GOMAXPROCS(0)))
-		for w := range errs {
-			wg.Go(func() {
-				for i := int(next.Add(1)) - 1; i < len(packets) && errs[w] == nil; i = int(next.Add(1)) - 1 {
-					errs[w] = in.decodeOne(ctx, &packets[i])
-				}
-			})
-		}
-		wg.Wait()
-		return cmp.Or(errs...)
-	})
-}
-
-// decodeOne fails only if the fault is not the message's.
-func (in intake) decodeOne(ctx context.Context, p *packet) error {
-	if p.decoded {
-		return nil
-	}
-	alerts, err := catch(func() ([]alert.Alert, error) { return in.Decoder.Decode(ctx, p.Message) })
-	if err != nil && (errors.Is(err, consumer.ErrUnavailable) || ctx.Err() != nil) {
-		return err
-	}
-	for _, a := range alerts {
-		if a.Object != "" && !(state.Key{Survey: a.Survey, Name: a.Object}).Valid() {
-			err = fmt.Errorf("the object's name is not text of at most %d bytes", state.MaxKeyLength)
-		}
-	}
-	if bad := new(consumer.BadMessageError); errors.As(err, &bad) {
-		err = bad.Err
-	}
-	if p.decoded, p.bad = true, err; err == nil {
-		p.alerts = alerts
-	}
-	return nil
 }
 
 // exempt reports whether an alert is stored whatever triage says.

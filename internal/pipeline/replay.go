@@ -37,7 +37,7 @@ func (p *Pipeline) Replay(ctx context.Context, source consumer.Source, options R
 		return err
 	}
 	for skip := r.at.Messages; ; {
-		batch, err := r.poll(ctx)
+		batch, err := r.poll(ctx, batchMessages)
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err = errors.Join(err, ctx.Err()); err != nil {
@@ -95,8 +95,11 @@ func (r *replay) save(ctx context.Context, text []byte) error {
 
 // take stores a batch, and ends each night that it goes past.
 func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
-	packets, err := r.decode(ctx, batch)
-	if err != nil {
+	packets := make([]packet, len(batch))
+	for i, m := range batch {
+		packets[i].Message = m
+	}
+	if err := r.decode(ctx, packets); err != nil {
 		return err
 	}
 	from := 0

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"golang.org/x/sync/errgroup"
@@ -92,41 +91,4 @@ func (p *Pipeline) deliverLast(ctx context.Context) error {
 		})
 	}
 	return sinks.Wait()
-}
-
-// follow ingests until taking ends. An offset is committed only once its message is safe.
-func (in intake) follow(taking, working context.Context) error {
-	var last activity
-	badRun := 0
-	for taking.Err() == nil {
-		batch, err := in.poll(taking)
-		if err != nil {
-			return err
-		} else if len(batch) == 0 {
-			continue
-		}
-		packets, err := in.decode(working, batch)
-		if err != nil {
-			return err
-		}
-		tonight := 0
-		for _, p := range packets {
-			if tonight, badRun = max(tonight, p.night()), badRun+1; p.bad == nil {
-				badRun = 0
-			}
-		}
-		in.noteActivity(working, &last, tonight)
-		if err := in.store(working, packets); err != nil {
-			return err
-		}
-		// A commit that is lost, as in a rebalance, only means that the batch comes again.
-		if err := in.source.Commit(batch); err != nil {
-			in.Log.Debug("an offset was not committed", "cause", err)
-		}
-		if limit := in.settings.MaxBadRun; limit > 0 && badRun >= limit {
-			return fmt.Errorf("%d messages in a row did not decode, the last because %w; they are among the dead letters; "+
-				"check the topic and the schemas, or set max_bad_run to 0", badRun, packets[len(packets)-1].bad)
-		}
-	}
-	return nil
 }

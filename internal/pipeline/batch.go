@@ -1,0 +1,114 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/state"
+)
+
+const (
+	// batchMessages and batchBytes bound what is in hand.
+	batchMessages = 128
+	batchBytes    = 16 << 20
+	// pollMessages are few, so that each is decoded while it is still in the processor's cache.
+	pollMessages = 8
+)
+
+// packet is a message with what it decoded to.
+type packet struct {
+	consumer.Message
+	alerts  []alert.Alert
+	bad     error
+	decoded bool
+}
+
+// night is that of the packet's latest alert, or 0.
+func (p *packet) night() (n int) {
+	for _, a := range p.alerts {
+		n = max(n, phot.Night(a.MJD))
+	}
+	return n
+}
+
+// gather polls until it has a batch or the source has no more for now, and
+// meanwhile decodes what it can. Its packets count even if it returns an error.
+func (in intake) gather(taking, working context.Context) (packets []packet, err error) {
+	packets = make([]packet, 0, batchMessages)              // never moved, since decoders point into it
+	_ = in.decodeEach(working, func(decode func(*packet)) { // what is left undecoded gets another try
+		for size, more := 0, true; more && len(packets) < batchMessages && size < batchBytes && taking.Err() == nil; {
+			var batch []consumer.Message
+			batch, err = in.poll(taking, pollMessages)
+			for _, m := range batch {
+				packets, size = append(packets, packet{Message: m}), size+len(m.Value)
+				decode(&packets[len(packets)-1])
+			}
+			more = err == nil && len(batch) == pollMessages
+		}
+	})
+	return packets, err
+}
+
+// decode does the packets that are not yet decoded, and waits for a schema registry that is away.
+func (in intake) decode(ctx context.Context, packets []packet) error {
+	return in.hold(ctx, "the schema registry", func() error {
+		return in.decodeEach(ctx, func(decode func(*packet)) {
+			for i := range packets {
+				if !packets[i].decoded {
+					decode(&packets[i])
+				}
+			}
+		})
+	})
+}
+
+// decodeEach decodes, on every core, the packets that feed hands over.
+func (in intake) decodeEach(ctx context.Context, feed func(decode func(*packet))) error {
+	waiting, errs := make(chan *packet, batchMessages), make([]error, runtime.GOMAXPROCS(0))
+	var workers sync.WaitGroup
+	started := 0
+	feed(func(p *packet) {
+		if waiting <- p; started == len(errs) {
+			return
+		}
+		err := &errs[started]
+		started++
+		workers.Go(func() {
+			for p := range waiting {
+				if *err == nil {
+					*err = in.decodeOne(ctx, p)
+				}
+			}
+		})
+	})
+	close(waiting)
+	workers.Wait()
+	return cmp.Or(errs...)
+}
+
+// decodeOne fails only if the fault is not the message's.
+func (in intake) decodeOne(ctx context.Context, p *packet) error {
+	alerts, err := catch(func() ([]alert.Alert, error) { return in.Decoder.Decode(ctx, p.Message) })
+	if err != nil && (errors.Is(err, consumer.ErrUnavailable) || ctx.Err() != nil) {
+		return err
+	}
+	for _, a := range alerts {
+		if a.Object != "" && !(state.Key{Survey: a.Survey, Name: a.Object}).Valid() {
+			err = fmt.Errorf("the object's name is not text of at most %d bytes", state.MaxKeyLength)
+		}
+	}
+	if bad := new(consumer.BadMessageError); errors.As(err, &bad) {
+		err = bad.Err
+	}
+	if p.decoded, p.bad = true, err; err == nil {
+		p.alerts, p.Key, p.Value = alerts, nil, nil // only a dead letter needs the bytes
+	}
+	return nil
+}
