@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/lightcurve"
 )
@@ -17,12 +19,13 @@ import (
 func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, err error) {
 	var keys []string
 	var news []Object
-	at := map[Key]int{}
+	at, points := map[Key]int{}, 0
 	for _, a := range alerts {
 		o, ok := objectOf(a)
 		if !ok {
 			continue
 		}
+		points += len(o.Points)
 		if i, seen := at[o.Key]; seen {
 			s.merge(&news[i], &o)
 		} else {
@@ -30,6 +33,26 @@ func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, e
 			keys, news = append(keys, o.ID()), append(news, o)
 		}
 	}
+	if points < manyPoints {
+		return s.addObjects(ctx, keys, news)
+	}
+	// One half is merged and encoded while the backend takes the other.
+	half := len(keys) / 2
+	var more []Key
+	var other errgroup.Group
+	other.Go(func() (err error) {
+		more, err = s.addObjects(ctx, keys[half:], news[half:])
+		return err
+	})
+	trimmed, err = s.addObjects(ctx, keys[:half], news[:half])
+	err = cmp.Or(err, other.Wait())
+	return append(trimmed, more...), err
+}
+
+// manyPoints take longer to merge and encode than a second write does.
+const manyPoints = 10_000
+
+func (s *Store) addObjects(ctx context.Context, keys []string, news []Object) (trimmed []Key, err error) {
 	wasTrimmed := make([]bool, len(keys))
 	edits, err := s.update(ctx, keys, func(i int, r *record) *edit {
 		if r == nil {

@@ -109,3 +109,18 @@ func expiry(t *testing.T, fresh func() *Store) {
 	}
 	testenv.Equal(t, "objects counted", testenv.Value(s.Stats(ctx))(t).Objects, 3)
 }
+
+func TestALargeBatchIsStoredAsSmallOnesAre(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	var alerts []alert.Alert
+	for i := range 2*manyPoints/100 + 1 {
+		alerts = append(alerts, ztfLike(rng, i, 100))
+	}
+	once, piecewise := open(t, "", Options{MaxPoints: 90}), open(t, "", Options{MaxPoints: 90})
+	trimmed := testenv.Value(once.Add(t.Context(), alerts))(t)
+	for batch := range slices.Chunk(alerts, 50) {
+		add(t, piecewise, batch...)
+	}
+	testenv.Equal(t, "objects trimmed", len(trimmed), len(alerts))
+	testenv.Equal(t, "state", everything(t, once), everything(t, piecewise))
+}

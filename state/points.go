@@ -3,7 +3,6 @@ package state
 import (
 	"encoding/binary"
 	"math"
-	"slices"
 
 	"github.com/snblend/snblend/lightcurve"
 )
@@ -14,6 +13,14 @@ import (
 
 // bandCodes gives each band its stored number.
 var bandCodes = []lightcurve.Band{lightcurve.U, lightcurve.G, lightcurve.R, lightcurve.I, lightcurve.Z, lightcurve.Y}
+
+// codeOf is the inverse, by a band's one letter.
+var codeOf = func() (codes [256]int64) {
+	for code, band := range bandCodes {
+		codes[band[0]] = int64(code)
+	}
+	return codes
+}()
 
 // A point starts with these flags, above its band (3 bits) and kind (3 bits).
 const (
@@ -28,7 +35,7 @@ func (w *writer) points(curve lightcurve.Curve) {
 	out, last := []byte(*w), &lightcurve.Point{}
 	for i := range curve {
 		p := &curve[i]
-		flags := int64(slices.Index(bandCodes, p.Band)) | int64(p.Kind)<<3
+		flags := codeOf[p.Band[0]] | int64(p.Kind)<<3
 		if math.Float64bits(p.Flux) == 0 {
 			flags |= zeroFlux
 		}
