@@ -67,6 +67,27 @@ func TestDamagedFilesAreReportedAndTheRestIsRead(t *testing.T) {
 	}
 }
 
+// A large archive is unpacked by other code than a small one.
+func TestALargeArchiveGivesAllThatComesBeforeItsDamage(t *testing.T) {
+	var members [][]byte
+	for _, path := range must(filepath.Glob(samplePath(t, "alerts/ztf-3.2-night") + "/*.avro"))[:60] {
+		members = append(members, must(os.ReadFile(path)))
+	}
+	archive := gzipped(tarOf(members...))
+	wrongSum := bytes.Clone(archive)
+	wrongSum[len(wrongSum)-6]++
+	for _, c := range []struct {
+		data    []byte
+		alerts  int
+		refusal string
+	}{{archive, 60, ""}, {archive[:len(archive)-20_000], 59, "cut short"}, {wrongSum, 60, "checksum"}} {
+		alerts, refusals := readPaths(t, plainDecoder(), write(t.TempDir(), "night.tar.gz", c.data))
+		if all := strings.Join(refusals, "\n"); len(c.data) <= wholeFile || len(alerts) != c.alerts || !strings.Contains(all, c.refusal) || (all == "") != (c.refusal == "") {
+			t.Errorf("%d bytes gave %d alerts and %q, want %d and %q", len(c.data), len(alerts), all, c.alerts, c.refusal)
+		}
+	}
+}
+
 func TestMissingAndEmptyPathsFailAtOnce(t *testing.T) {
 	dir := t.TempDir()
 	if _, err := OpenFiles([]string{dir}, plainDecoder()); err == nil || !strings.Contains(err.Error(), "holds no alerts") {

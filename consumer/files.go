@@ -29,15 +29,15 @@ func (a *archive) Commit([]Message) error        { return nil }
 func (a *archive) Pause() error                  { a.paused = true; return nil }
 func (a *archive) Resume() error                 { a.paused = false; return nil }
 
-// feed unwraps files ahead of its reader, so that gzip has a core to itself.
+// feed unwraps files ahead of its reader.
 type feed struct {
 	messages chan Message
 	stop     chan struct{}
 }
 
 func startFeed(files []file, d *Decoder, read *atomic.Int64) *feed {
-	const ahead = 8 // messages; few, since each may be as large as the limit
-	f := &feed{make(chan Message, ahead), make(chan struct{})}
+	const waiting = 8 // messages; few, since each may be as large as the limit
+	f := &feed{make(chan Message, waiting), make(chan struct{})}
 	u := unwrapper{decoder: d, read: read, emit: func(m Message) bool {
 		select {
 		case f.messages <- m:

@@ -96,8 +96,13 @@ func (u *unwrapper) stream(s stream) bool {
 	}
 	s.in = io.MultiReader(bytes.NewReader(head), s.in)
 	const tarMagicAt = 257
-	switch {
-	case bytes.HasPrefix(head, []byte("\x1f\x8b\x08")):
+	switch gzipped := bytes.HasPrefix(head, []byte("\x1f\x8b\x08")); {
+	case gzipped && s.size > wholeFile: // for less, its buffers cost more than it saves
+		in := startInflater(s.in)
+		defer in.close()
+		s.in, s.size = in, 0
+		return u.stream(s)
+	case gzipped:
 		in, err := gzip.NewReader(bufio.NewReaderSize(s.in, int(min(max(s.size, 4<<10), 256<<10))))
 		if err != nil {
 			return u.fail(s.name, cutShort(err))

@@ -1,0 +1,66 @@
+package consumer
+
+import (
+	"cmp"
+	"io"
+
+	"github.com/snblend/snblend/internal/inflate"
+)
+
+// inflater unpacks gzip ahead of its reader. That is the slowest part of a
+// replay, and so gets a core with nothing else to do.
+type inflater struct {
+	full, empty chan []byte
+	stop        chan struct{}
+	err         error // set before full is closed
+	block, rest []byte
+}
+
+func startInflater(in io.Reader) *inflater {
+	const blocks = 8
+	f := &inflater{full: make(chan []byte, blocks), empty: make(chan []byte, blocks), stop: make(chan struct{})}
+	for range blocks {
+		f.empty <- nil
+	}
+	go func() {
+		defer close(f.full)
+		f.err = cmp.Or(inflate.Gzip(f, in), io.EOF)
+	}()
+	return f
+}
+
+// Write is for the inflater's own goroutine.
+func (f *inflater) Write(p []byte) (int, error) {
+	select {
+	case <-f.stop:
+		return 0, io.ErrClosedPipe
+	case block := <-f.empty:
+		f.full <- append(block[:0], p...)
+		return len(p), nil
+	}
+}
+
+// Read gives every byte that came before an error, and then the error.
+func (f *inflater) Read(p []byte) (int, error) {
+	for len(f.rest) == 0 {
+		if f.block != nil {
+			f.empty <- f.block
+		}
+		var open bool
+		if f.block, open = <-f.full; !open {
+			return 0, f.err
+		}
+		f.rest = f.block
+	}
+	n := copy(p, f.rest)
+	f.rest = f.rest[n:]
+	return n, nil
+}
+
+// close returns once the input is no longer in use.
+func (f *inflater) close() {
+	close(f.stop)
+	for open := true; open; {
+		_, open = <-f.full
+	}
+}
