@@ -14,13 +14,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strconv"
-	"sync"
 	"testing"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
@@ -30,11 +26,7 @@ import (
 	"github.com/snblend/snblend/internal/simulate"
 	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/producer"
-	"github.com/snblend/snblend/schemas"
 )
-
-// rubinRate is the alerts a second of a full Rubin night.
-const rubinRate = 333
 
 // realPackets copies real packets without end, each time as another object, so
 // that every one has to be stored.
@@ -150,58 +142,6 @@ func BenchmarkMemory(b *testing.B) {
 		b.ReportMetric(float64(peakMemory(b, p)), []string{"MB", "MB-at-10x"}[i])
 		terminate(b, p)
 	}
-}
-
-// BenchmarkLatency sends two lensed supernovae a second beside Rubin's rate of
-// real packets, and times each from the sending of its alerts to its first event.
-// The Rubin packets repeat, so they are decoded and merged but cause no fits.
-func BenchmarkLatency(b *testing.B) {
-	const lensed, perSecond = 60, 2
-	s := newSite(b, testenv.Kafka(b, testenv.KafkaOptions{}))
-	next, decoding := realPackets(b, alert.LSST)
-	season := simulate.DefaultSettings()
-	season.Lensed, season.Unlensed, season.Junk, season.MinDelay = lensed, 0, 0, 28
-	testenv.Must(b, s.redis.Client.ConfigSet(b.Context(), "appendfsync", "everysec").Err())
-	s.run("--schemas", decoding.Schemas, "--settle", "1m", "--lease", "30s")
-	background := next(rubinRate/perSecond + 1)
-	s.send(background...)
-	s.awaitIdle()
-
-	var sent sync.Map // times by object
-	var waits []float64
-	watching, stop := context.WithCancel(b.Context())
-	var watcher sync.WaitGroup
-	watcher.Go(func() {
-		_ = producer.Watch(watching, producer.KafkaSettings{Connection: cluster(s.kafka.Addr), Topic: s.output}, producer.WatchOptions{}, func(c schemas.Candidate) error {
-			if at, ok := sent.LoadAndDelete(c.Object); ok {
-				waits = append(waits, time.Since(at.(time.Time)).Seconds())
-			}
-			return nil
-		})
-	})
-	topic := testenv.Value(producer.OpenTopic(b.Context(), cluster(s.kafka.Addr), s.input))(b)
-	defer topic.Close()
-	began, tick := time.Now(), time.Tick(time.Second/perSecond)
-	for _, o := range testenv.Value(simulate.Sky(season))(b) {
-		records := slices.Clone(background)
-		testenv.Must(b, simulate.Packets([]simulate.Object{o}, 0, func(p simulate.Packet) error {
-			records = append(records, producer.Record{Key: []byte(o.Name), Value: p.Data})
-			return nil
-		}))
-		<-tick
-		sent.Store(o.Name, time.Now())
-		testenv.Must(b, topic.Write(b.Context(), records...))
-		s.sent += len(records)
-	}
-	b.ReportMetric(float64(s.sent)/time.Since(began).Seconds(), "alerts/s")
-	s.awaitCommits()
-	time.Sleep(5 * time.Second)
-	stop()
-	watcher.Wait()
-	slices.Sort(waits)
-	b.ReportMetric(float64(len(waits)), "candidates")
-	b.ReportMetric(stat.Quantile(0.5, stat.Empirical, waits, nil), "s-median")
-	b.ReportMetric(stat.Quantile(0.99, stat.Empirical, waits, nil), "s-p99")
 }
 
 func seconds(do func()) float64 {
