@@ -33,8 +33,8 @@ func newKafkaClient(ctx context.Context, s KafkaSettings, groupSuffix string, ow
 		// A night's topic is created after the consumer has asked for it.
 		"topic.metadata.refresh.interval.ms": 15_000,
 		// These bound the memory while nobody polls.
-		"queued.max.messages.kbytes": 32 << 10,
-		"fetch.max.bytes":            16 << 20,
+		"queued.max.messages.kbytes": 16 << 10,
+		"fetch.max.bytes":            8 << 20,
 		// The default waits a second whenever that queue is full, which it fills in a tenth.
 		"fetch.queue.backoff.ms": 10,
 	}

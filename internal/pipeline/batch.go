@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// batchMessages and batchBytes bound what is in hand.
+	// batchMessages and batchBytes bound a batch. At most two are in hand.
 	batchMessages = 128
 	batchBytes    = 16 << 20
 	// pollMessages are few, so that each is decoded while it is still in the processor's cache.
@@ -38,22 +38,29 @@ func (p *packet) night() (n int) {
 	return n
 }
 
-// gather polls until it has a batch or the source has no more for now, and
-// meanwhile decodes what it can. Its packets count even if it returns an error.
-func (in intake) gather(taking, working context.Context) (packets []packet, err error) {
-	packets = make([]packet, 0, batchMessages)              // never moved, since decoders point into it
-	_ = in.decodeEach(working, func(decode func(*packet)) { // what is left undecoded gets another try
-		for size, more := 0, true; more && len(packets) < batchMessages && size < batchBytes && taking.Err() == nil; {
-			var batch []consumer.Message
-			batch, err = in.poll(taking, pollMessages)
-			for _, m := range batch {
-				packets, size = append(packets, packet{Message: m}), size+len(m.Value)
-				decode(&packets[len(packets)-1])
+// batch is what a source gave in one go.
+type batch struct {
+	packets []packet
+	full    bool  // the source probably has more
+	err     error // with which it stopped, after these packets
+}
+
+// gather polls until it has a full batch or the source has no more for now.
+// Meanwhile it decodes what it can; the rest is left for [intake.decode].
+func (in intake) gather(taking, working context.Context) batch {
+	b := batch{packets: make([]packet, 0, batchMessages), full: true} // never moved, since decoders point into it
+	_ = in.decodeEach(working, func(decode func(*packet)) {
+		for size := 0; b.full && len(b.packets) < batchMessages && size < batchBytes && taking.Err() == nil; {
+			var messages []consumer.Message
+			messages, b.err = in.poll(taking, pollMessages)
+			for _, m := range messages {
+				b.packets, size = append(b.packets, packet{Message: m}), size+len(m.Value)
+				decode(&b.packets[len(b.packets)-1])
 			}
-			more = err == nil && len(batch) == pollMessages
+			b.full = len(messages) == pollMessages
 		}
 	})
-	return packets, err
+	return b
 }
 
 // decode does the packets that are not yet decoded, and waits for a schema registry that is away.

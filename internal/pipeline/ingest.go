@@ -78,7 +78,8 @@ func (p Parts) NeedsHistory(a alert.Alert) bool {
 }
 
 // store returns nil once every packet is safe: stored, dropped by triage, or a dead letter.
-func (in intake) store(ctx context.Context, packets []packet) error {
+// It calls meanwhile, if there is one, during its first try at the state.
+func (in intake) store(ctx context.Context, packets []packet, meanwhile func()) error {
 	var kept []alert.Alert
 	var dropped []filter.Drop
 	bad := 0
@@ -98,17 +99,21 @@ func (in intake) store(ctx context.Context, packets []packet) error {
 			}
 		}
 	}
-	err := in.hold(ctx, "the state", func() error {
+	add := func() error {
 		trimmed, err := in.Store.Add(ctx, kept)
 		for _, key := range trimmed {
 			in.Log.Warn("an object has more points than max_points, and loses its oldest", "object", key.ID())
 		}
-		return err
-	})
-	if err != nil {
+		if err == nil {
+			in.changed.ring()
+		}
 		return err
 	}
-	in.changed.ring()
+	if meanwhile == nil || !succeedsDuring(meanwhile, add) {
+		if err := in.hold(ctx, "the state", add); err != nil {
+			return err
+		}
+	}
 	in.tally.add(func(f *Funnel) {
 		f.Messages += len(packets)
 		f.Undecodable += bad
@@ -119,6 +124,13 @@ func (in intake) store(ctx context.Context, packets []packet) error {
 		}
 	})
 	return nil
+}
+
+func succeedsDuring(meanwhile func(), do func() error) bool {
+	result := make(chan error, 1)
+	go func() { result <- do() }()
+	meanwhile()
+	return <-result == nil
 }
 
 func (in intake) bury(ctx context.Context, p packet) error {

@@ -112,7 +112,7 @@ func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
 		if r.at.Night = tonight; first || r.options.FinalOnly {
 			continue
 		}
-		if err := r.store(ctx, packets[from:i]); err != nil {
+		if err := r.store(ctx, packets[from:i], nil); err != nil {
 			return err
 		}
 		if err := r.endNight(ctx); err != nil {
@@ -128,7 +128,7 @@ func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
 		}
 	}
 	r.at.Messages += len(packets) - from
-	return r.store(ctx, packets[from:])
+	return r.store(ctx, packets[from:], nil)
 }
 
 func (r *replay) endNight(ctx context.Context) error {

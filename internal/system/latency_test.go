@@ -26,7 +26,7 @@ const rubinRate = 333
 // reading of their first events, while real Rubin packets come at Rubin's rate. Some
 // of those are new objects, most of which are fitted; the rest repeat.
 func BenchmarkLatency(b *testing.B) {
-	for _, fresh := range []int{3, 12} {
+	for _, fresh := range []int{3, 8} {
 		b.Run(fmt.Sprint(fresh, "-new-a-second"), func(b *testing.B) { latency(b, fresh) })
 	}
 }
@@ -59,7 +59,10 @@ func latency(b *testing.B, fresh int) {
 		return nil
 	})
 	open := func() *producer.Topic {
-		topic := testenv.Value(producer.OpenTopic(b.Context(), cluster(s.kafka.Addr), s.input))(b)
+		// An idempotent sender spins, and would take a third of a core from the rest.
+		connection := cluster(s.kafka.Addr)
+		connection.Properties = map[string]string{"enable.idempotence": "false"}
+		topic := testenv.Value(producer.OpenTopic(b.Context(), connection, s.input))(b)
 		b.Cleanup(func() { topic.Close() })
 		return topic
 	}

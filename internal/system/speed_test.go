@@ -132,7 +132,7 @@ func BenchmarkIngest(b *testing.B) {
 
 // BenchmarkMemory reads a backlog of Rubin packets, and then one ten times as long.
 func BenchmarkMemory(b *testing.B) {
-	const alerts = 800
+	const alerts = 1500
 	s := newSite(b, testenv.Kafka(b, testenv.KafkaOptions{}))
 	next, decoding := realPackets(b, alert.LSST)
 	for i, n := range []int{alerts, 10 * alerts} {
