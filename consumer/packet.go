@@ -3,6 +3,7 @@ package consumer
 import (
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/lightcurve"
@@ -28,6 +29,9 @@ type packet struct {
 	rubinObject
 	Alert *rubinHistory `avro:"alert"`
 }
+
+// unmerged holds room for one alert's points, which are garbage once merged.
+var unmerged = sync.Pool{New: func() any { return new(lightcurve.Curve) }}
 
 func (p *packet) alert() (a alert.Alert, err error) {
 	switch c := p.Candidate; {

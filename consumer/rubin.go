@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/lightcurve"
@@ -42,9 +41,6 @@ type rubinHistory struct {
 	ForcedSources []rubinRow  `avro:"prvDiaForcedSources,diaForcedSourcesList,diaForcedSources" bulk:"true"`
 }
 
-// unmerged holds room for one alert's points, which are garbage once merged.
-var unmerged = sync.Pool{New: func() any { return new(lightcurve.Curve) }}
-
 func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 	a := alert.Alert{
 		Survey: alert.LSST, ID: formatID(trigger.RowID), Object: formatID(cmp.Or(trigger.ID, h.Object.ID)),
@@ -55,12 +51,15 @@ func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 	}
 	scratch := unmerged.Get().(*lightcurve.Curve)
 	defer unmerged.Put(scratch)
-	points := append((*scratch)[:0], trigger.point(lightcurve.Detection))
+	detections, all := 1+len(h.Sources), 1+len(h.Sources)+len(h.ForcedSources)
+	points := slices.Grow((*scratch)[:0], all)[:all]
+	clear(points)
+	trigger.fill(&points[0], lightcurve.Detection)
 	for i := range h.Sources {
-		points = append(points, h.Sources[i].point(lightcurve.Detection))
+		h.Sources[i].fill(&points[1+i], lightcurve.Detection)
 	}
 	for i := range h.ForcedSources {
-		points = append(points, h.ForcedSources[i].point(lightcurve.Forced))
+		h.ForcedSources[i].fill(&points[detections+i], lightcurve.Forced)
 	}
 	countWithdrawals(points)
 	a.Points, *scratch = lightcurve.Merge(points, nil), points
@@ -85,18 +84,15 @@ func formatID(id int64) string {
 	return strconv.FormatInt(id, 10)
 }
 
-// point returns a point that is not Valid if the row is unusable.
-func (r *rubinRow) point(kind lightcurve.Kind) lightcurve.Point {
-	p := lightcurve.Point{
-		MJD: r.MJD.Value, Band: lightcurve.Band(strings.ToLower(r.Band)), Kind: kind,
-		Exposure: r.Visit, Revision: r.RowID,
-	}
+// fill sets a zero point, which is then not Valid if the row is unusable.
+func (r *rubinRow) fill(p *lightcurve.Point, kind lightcurve.Kind) {
+	p.MJD, p.Band, p.Kind = r.MJD.Value, lightcurve.Band(strings.ToLower(r.Band)), kind
+	p.Exposure, p.Revision = r.Visit, r.RowID
 	if r.Withdrawn.Value > 0 {
 		p.Kind = lightcurve.Withdrawn
 	} else if r.Flux.Valid {
 		p.Flux, p.FluxErr = r.Flux.Value, r.FluxErr.Value
 	}
-	return p
 }
 
 // countWithdrawals marks every point of a visit that has withdrawn rows, so that
@@ -113,9 +109,9 @@ func countWithdrawals(points lightcurve.Curve) {
 		return visit{mjd: p.MJD}
 	}
 	counts := map[visit]int{}
-	for _, p := range points {
-		if p.Kind == lightcurve.Withdrawn {
-			counts[key(p)]++
+	for i := range points {
+		if points[i].Kind == lightcurve.Withdrawn {
+			counts[key(points[i])]++
 		}
 	}
 	for i := 0; i < len(points) && len(counts) > 0; i++ {

@@ -91,8 +91,9 @@ func (p *packet) ztf() alert.Alert {
 	if mag := within(p.Candidate.Mag, 0, 30); mag != nil {
 		brightness = int64((30 - *mag) * 1000)
 	}
-	var room [64]lightcurve.Point // on the stack, and enough for most alerts
-	history := room[:0]
+	scratch := unmerged.Get().(*lightcurve.Curve)
+	defer unmerged.Put(scratch)
+	history := (*scratch)[:0]
 	for i := range p.History {
 		history = append(history, p.History[i].point(brightness))
 	}
@@ -102,7 +103,8 @@ func (p *packet) ztf() alert.Alert {
 			history = append(history, point)
 		}
 	}
-	a.Points = lightcurve.Merge(history, a.Points)
+	*scratch = append(history, a.Points...)
+	a.Points = lightcurve.Merge(*scratch, nil)
 	return a
 }
 

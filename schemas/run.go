@@ -33,16 +33,9 @@ func (c *cursor) run(steps []step, to unsafe.Pointer) {
 				return
 			}
 		case skipOptionals:
-			present, null, stride := s.present, s.null, 1+int(s.size)
-			for range s.count {
-				switch {
-				case uint(pos) < uint(len(data)) && data[pos] == present:
-					pos += stride
-				case uint(pos) < uint(len(data)) && data[pos] == null:
-					pos++
-				default:
-					pos = c.unusual(s, pos, nil)
-				}
+			var left int
+			for pos, left = s.passOptionals(data, pos, int(s.count)); left > 0 && c.err == nil; {
+				pos, left = s.passOptionals(data, c.unusual(s, pos, nil), left-1)
 			}
 			if pos > len(data) {
 				c.fail(errShort)
@@ -83,6 +76,20 @@ func (c *cursor) run(steps []step, to unsafe.Pointer) {
 		}
 	}
 	c.pos = pos
+}
+
+// passOptionals stops at a branch that is unusual, and returns how many values are
+// left. It makes no call, so that its variables stay in registers.
+func (s *step) passOptionals(data []byte, pos, left int) (int, int) {
+	present, null, stride := s.present, s.null, 1+int(s.size)
+	for ; left > 0 && uint(pos) < uint(len(data)); left-- {
+		if branch := data[pos]; branch == present {
+			pos += stride
+		} else if pos++; branch != null {
+			return pos - 1, left
+		}
+	}
+	return pos, left
 }
 
 // unusual takes an optional whose branch is not written in the one usual byte:
