@@ -7,9 +7,13 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/snblend/snblend/filter"
 )
 
 // cpuTime counts every thread and child process. Unlike the wall clock, it
@@ -44,31 +48,61 @@ func race(b *testing.B, alerts int, ours, theirs func()) {
 	b.ReportMetric(their.Seconds()*1e6/float64(b.N*alerts), "rival-us/alert")
 }
 
-// BenchmarkDecodeAgainstGoavro sets bytes to merged alerts against bytes to goavro's maps.
-func BenchmarkDecodeAgainstGoavro(b *testing.B) {
+// packetSet is one kind of real packet.
+type packetSet struct {
+	paths    []string
+	messages []Message
+	decoder  *Decoder
+}
+
+func (s packetSet) decodeWith(b *testing.B, d *Decoder) func() {
+	return func() {
+		for _, m := range s.messages {
+			must(d.Decode(b.Context(), m))
+		}
+	}
+}
+
+func eachPacketSet(b *testing.B, run func(*testing.B, packetSet)) {
 	for _, set := range [][2]string{
 		{"ZTF-3.2", "ztf-3.2-night/*.avro"}, {"ZTF-4.0x-forced", "ztf-4.0x-forced/*.avro"},
 		{"Rubin-first-detections", "lsst-wire-rebuilt/id900*"}, {"Rubin-histories", "lsst-wire-rebuilt/id1000*"},
 	} {
 		b.Run(set[0], func(b *testing.B) {
-			d := sampleDecoder(b)
-			messages := drain(b, must(OpenFiles(must(filepath.Glob(filepath.Join(samplePath(b, "alerts"), set[1]))), d)))
-			distinct := len(messages)
+			s := packetSet{paths: must(filepath.Glob(filepath.Join(samplePath(b, "alerts"), set[1]))), decoder: sampleDecoder(b)}
+			s.messages = drain(b, must(OpenFiles(s.paths, s.decoder)))
 			// A turn must be long enough for the clock, and to include collections.
-			for size := 0; size < 30<<20; size += len(messages[len(messages)-1].Value) {
-				messages = append(messages, messages[len(messages)-distinct])
+			for size, distinct := 0, len(s.messages); size < 30<<20; size += len(s.messages[len(s.messages)-1].Value) {
+				s.messages = append(s.messages, s.messages[len(s.messages)-distinct])
 			}
-			race(b, len(messages), func() {
-				for _, m := range messages {
-					must(d.Decode(b.Context(), m))
-				}
-			}, func() {
-				for _, m := range messages {
-					reference(b, d, m)
-				}
-			})
+			run(b, s)
 		})
 	}
+}
+
+// BenchmarkDecodeAgainstGoavro sets bytes to merged alerts against bytes to goavro's
+// maps, and against fastavro's dictionaries where python3 has it.
+func BenchmarkDecodeAgainstGoavro(b *testing.B) {
+	eachPacketSet(b, func(b *testing.B, s packetSet) {
+		race(b, len(s.messages), s.decodeWith(b, s.decoder), func() {
+			for _, m := range s.messages {
+				reference(b, s.decoder, m)
+			}
+		})
+		args := append([]string{"../benchmarks/decode.py", samplePath(b, "alerts/lsst-schemas/by-id")}, s.paths...)
+		if out, err := exec.Command("python3", args...).CombinedOutput(); err != nil {
+			b.Logf("no figure for fastavro: %v: %s", err, out)
+		} else {
+			b.ReportMetric(must(strconv.ParseFloat(strings.TrimSpace(string(out)), 64)), "fastavro-us/alert")
+		}
+	})
+}
+
+// BenchmarkSiftingAgainstWhole shows what the default triage saves by coming before the histories.
+func BenchmarkSiftingAgainstWhole(b *testing.B) {
+	eachPacketSet(b, func(b *testing.B, s packetSet) {
+		race(b, len(s.messages), s.decodeWith(b, s.decoder.Sifting(filter.DefaultTriage().NeedsHistory)), s.decodeWith(b, s.decoder))
+	})
 }
 
 // BenchmarkReplayAgainstGzip reads, decodes and sorts a tarball of real alerts.

@@ -38,15 +38,16 @@ func (d *decoder) copyStored() error {
 	if left^check != 0xffff || d.count < 0 {
 		return d.corrupt()
 	}
-	for n := 0; left > 0; left, d.end = left-n, d.end+n {
+	for left > 0 {
 		if d.end >= outputBytes {
 			if err := d.flush(); err != nil {
 				return err
 			}
 		}
+		n := 1
 		switch {
 		case d.count > 0:
-			d.data[d.end], n = byte(d.bits), 1
+			d.data[d.end] = byte(d.bits)
 			d.bits, d.count = d.bits>>8, d.count-8
 		case d.fetch():
 			n = copy(d.data[d.end:min(d.end+left, outputBytes)], d.buffer[d.next:])
@@ -55,6 +56,7 @@ func (d *decoder) copyStored() error {
 			d.count = -1
 			return d.short()
 		}
+		left, d.end = left-n, d.end+n
 	}
 	return nil
 }
