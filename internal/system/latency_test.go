@@ -92,8 +92,8 @@ func latency(b *testing.B, fresh int) {
 	}
 	time.Sleep(5 * time.Second)
 	stop()
-	testenv.Must(b, others.Wait())
 	elapsed := time.Since(began).Seconds()
+	testenv.Must(b, others.Wait())
 	b.ReportMetric(float64(background)/elapsed, "rubin-alerts/s")
 
 	// A candidate that is not announced by now must not drop out of the figures.
