@@ -44,12 +44,12 @@ func (p Profile) Reexamine(ctx context.Context, object string, curve lightcurve.
 
 	ballots := make([]ballot, p.Selection.Seeds)
 	for i := range ballots {
-		b := &ballots[i]
+		b, seed := &ballots[i], p.seed(object, i)
 		if len(ballots) == 1 { // a vote must not mix the two kinds of fit
-			b.fit, err = data.Dismiss(ctx, memo, p.seed(object, i))
+			b.fit, err = data.Dismiss(ctx, memo, seed)
 		}
 		if b.fit == nil && err == nil {
-			b.fit, err = data.Fit(ctx, p.seed(object, i))
+			b.fit, err = data.Fit(ctx, seed)
 		}
 		if errors.Is(err, fitter.ErrNoFit) {
 			r.Reasons = []string{err.Error()}

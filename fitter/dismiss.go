@@ -48,12 +48,12 @@ func (p Population) searchFrom(memo Memo, d *Data) *hypotheses {
 	climber := nuts.NewClimber(obs.Scales())
 	one := climber.Modes(memo.climb(climber, p.models(p.OneImage, obs, nil), obs.Origin), modeDepth, maxModes)
 	h.one = []part{{obs.Bands, one}}
-
-	climber = nuts.NewClimber(twoImageScales(obs))
-	peaks := memo.climb(climber, p.models(p.TwoImages, obs, h.lens), obs.Origin)
 	if len(one) == 0 {
 		return h
 	}
+
+	climber = nuts.NewClimber(twoImageScales(obs))
+	peaks := memo.climb(climber, p.models(p.TwoImages, obs, h.lens), obs.Origin)
 	for _, lead := range nuts.Highest(peaks, 0, 1) {
 		m := lead.Target.(*populationModel)
 		for _, s := range twoImageStarts(h.lens) {

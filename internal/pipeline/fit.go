@@ -89,18 +89,17 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job) (finding, error) 
 	if in.examinedIn(job.Outcome) {
 		return found, nil
 	}
-	examiner := p.Rules(job.Survey).Examiner
 	var memo fitter.Memo
 	// Whatever is announced comes from the full fit, and so does not depend on earlier nights.
 	if p.settings.WarmStart && !in.watched && !job.LastNotice().Stands {
-		memo = memoIn(job.Outcome, examiner.Hash())
+		memo = in.memoIn(job.Outcome)
 	}
-	result, memo, err := examiner.Reexamine(ctx, job.Name, job.Points, memo)
+	result, memo, err := p.Rules(job.Survey).Examiner.Reexamine(ctx, job.Name, job.Points, memo)
 	if err != nil {
 		return found, err
 	}
 	found.verdict = result.Verdict
-	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.stored(memo, examiner.Hash()), Night: phot.Night(job.MJD)}
+	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.stored(memo), Night: phot.Night(job.MJD)}
 	room := maxReasonBytes
 	for _, reason := range result.Reasons {
 		if room -= len(reason); room >= 0 || len(found.Outcome.Reasons) == 0 {

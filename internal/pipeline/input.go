@@ -15,9 +15,10 @@ import (
 
 // input identifies all that an object's verdict depends on.
 type input struct {
-	digest  string
-	covered bool // there are points enough for a fit
-	watched bool
+	digest   string
+	settings string // the examiner's hash
+	covered  bool   // there are points enough for a fit
+	watched  bool
 }
 
 // inputOf digests only the points that would be fitted, so that one outside the
@@ -29,7 +30,8 @@ func (p *Pipeline) inputOf(o *state.Object) input {
 	if !covered {
 		points = o.Points
 	}
-	data := fmt.Appendf(nil, "%s %t %t", examiner.Hash(), p.settings.Marginal, covered)
+	settings := examiner.Hash()
+	data := fmt.Appendf(nil, "%s %t %t", settings, p.settings.Marginal, covered)
 	for _, q := range points {
 		for _, x := range []float64{q.MJD, q.Flux, q.FluxErr} {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
@@ -41,7 +43,7 @@ func (p *Pipeline) inputOf(o *state.Object) input {
 	if watched {
 		data = fmt.Append(data, o.MJD)
 	}
-	return input{digest(data), covered, watched}
+	return input{digest(data), settings, covered, watched}
 }
 
 func digest(data []byte) string {
@@ -52,20 +54,20 @@ func digest(data []byte) string {
 // stored returns the text of [state.Outcome.Input]: the digest, and with a memo
 // also a mark of its settings and the memo itself. Kept there, a memo needs no new
 // format of record, and goes whenever a requeue clears the input.
-func (in input) stored(memo fitter.Memo, settingsHash string) string {
+func (in input) stored(memo fitter.Memo) string {
 	if len(memo) == 0 {
 		return in.digest
 	}
-	return in.digest + memoMark(settingsHash) + base64.RawStdEncoding.EncodeToString(memo)
+	return in.digest + in.memoMark() + base64.RawStdEncoding.EncodeToString(memo)
 }
 
-func memoMark(settingsHash string) string { return fmt.Sprintf(" %.4s ", settingsHash) }
+func (in input) memoMark() string { return fmt.Sprintf(" %.4s ", in.settings) }
 
 func (in input) examinedIn(o state.Outcome) bool { return strings.HasPrefix(o.Input, in.digest) }
 
 // memoIn returns nil unless the outcome has a memo made under these settings.
-func memoIn(o state.Outcome, settingsHash string) fitter.Memo {
-	_, text, found := strings.Cut(o.Input, memoMark(settingsHash))
+func (in input) memoIn(o state.Outcome) fitter.Memo {
+	_, text, found := strings.Cut(o.Input, in.memoMark())
 	memo, err := base64.RawStdEncoding.DecodeString(text)
 	if !found || err != nil {
 		return nil
