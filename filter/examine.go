@@ -26,6 +26,22 @@ func (p Profile) Examine(ctx context.Context, object string, curve lightcurve.Cu
 // The memo serves only to reject, with less work, an object for which two images
 // are still far behind. Every other result is the one that Examine gives.
 func (p Profile) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (Result, fitter.Memo, error) {
+	return p.Assess(ctx, Subject{Object: object, Curve: curve, Memo: memo})
+}
+
+// Subject is all that is known of an object before it is examined.
+type Subject struct {
+	Object string
+	Curve  lightcurve.Curve
+	// Host is nil if no catalogue of galaxies was consulted.
+	Host *fitter.Host
+	// Memo may be nil; see [Profile.Reexamine].
+	Memo fitter.Memo
+}
+
+// Assess is [Profile.Reexamine] with the object's host galaxy weighed too.
+func (p Profile) Assess(ctx context.Context, subject Subject) (Result, fitter.Memo, error) {
+	object, curve, memo := subject.Object, subject.Curve, subject.Memo
 	data, coverage, err := p.prepare(curve)
 	if err != nil {
 		return Result{}, nil, err
@@ -33,6 +49,7 @@ func (p Profile) Reexamine(ctx context.Context, object string, curve lightcurve.
 	r := Result{
 		Object: object, Verdict: Insufficient, Reasons: failures(coverage), Criteria: coverage,
 		BandPoints: map[lightcurve.Band]int{}, Profile: p.Name, SettingsHash: p.Hash(),
+		FoundBy: []Signature{}, Host: subject.Host,
 	}
 	for _, point := range curve.Measured() {
 		r.Points++

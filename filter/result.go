@@ -17,6 +17,15 @@ const (
 	Insufficient Verdict = "insufficient" // not fitted: too few points around the peak
 )
 
+// Signature is a way in which a lens shows.
+type Signature string
+
+// The signatures.
+const (
+	ByDelay         Signature = "delay"         // the light curve has a second, later image
+	ByMagnification Signature = "magnification" // it is too bright for its colours, its width and its galaxy
+)
+
 // Criterion is one test of the selection, with the value that was tested.
 type Criterion struct {
 	Name      string  `json:"name"`
@@ -47,6 +56,14 @@ type Result struct {
 	Profile      string                  `json:"profile"`
 	SettingsHash string                  `json:"settings_hash"`
 	Vote         Vote                    `json:"vote"`
+	// FoundBy lists the ways in which a candidate or marginal object gives itself
+	// away. It is empty for every other verdict.
+	FoundBy []Signature `json:"found_by"`
+	// DelayMeasured says that the light curve shows a second image. Without one,
+	// the fit's delay and ratio mostly repeat their priors.
+	DelayMeasured bool `json:"delay_measured"`
+	// Host is the galaxy that was weighed, and nil if no catalogue was consulted.
+	Host *fitter.Host `json:"host"`
 	// Fit is that of the representative seed, and nil if the verdict is Insufficient.
 	*fitter.Fit
 }

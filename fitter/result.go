@@ -88,6 +88,7 @@ type Fit struct {
 	Photometry lightcurve.Curve `json:"photometry"`
 	// Draws is an even thinning of the two-image posterior, for plots.
 	Draws []Draw `json:"draws"`
+	Lensing
 
 	posterior []Draw
 }
