@@ -35,15 +35,16 @@ func newFitCommand(a *app) *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use:   "fit FILE|DIR...",
-		Short: "Fit light-curve files with one image and with two",
+		Short: "Say of each light curve in some files whether it is lensed",
 		Long: "Fit reads tables or files of alerts, fits every object and prints the verdicts in the order read.\n" +
 			"A table with an object column holds many objects; any other is named after its file.\n" +
 			"A file that cannot be read is reported and skipped, and the exit status is then 1.",
-		Example: "  snblend fit sn.csv\n  snblend fit --profile paper ztfsniadr2/lightcurves/\n  snblend fit --json curves/ > results.jsonl",
+		Example: "  snblend fit sn.csv\n  snblend fit --hosts galaxies.csv curves.csv\n  snblend fit --profile paper ztfsniadr2/lightcurves/\n  snblend fit --json curves/ > results.jsonl",
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object a line")
 	cmd.Flags().IntVarP(&jobs, "jobs", "j", 0, "objects fitted at once (default: one for each core)")
 	in, profiles := a.bindFileInput(cmd), a.bindProfile(cmd)
+	galaxies := a.bindHosts(cmd)
 	plots := bindPlots(cmd, "each fitted object")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) (err error) {
 		bySurvey := map[alert.Survey]filter.Profile{}
@@ -63,11 +64,15 @@ func newFitCommand(a *app) *cobra.Command {
 		if err := in.open(paths); err != nil {
 			return err
 		}
+		if err := galaxies.load(cmd.Context()); err != nil {
+			return err
+		}
 		curves := a.readCurves(cmd.Context(), in)
+		subjects := galaxies.subjects(curves)
 		out, bar := cmd.OutOrStdout(), a.progress("fitting", int64(len(curves)))
 		defer bar.Close()
 		report := newFitReport(curves)
-		for r, err := range examineAll(cmd.Context(), curves, bySurvey, jobs, func() { bar.Add(1) }) {
+		for r, err := range examineAll(cmd.Context(), curves, subjects, bySurvey, jobs, func() { bar.Add(1) }) {
 			if bar.Clear(); cmd.Context().Err() != nil {
 				break
 			} else if err != nil {
@@ -124,8 +129,8 @@ func (a *app) readCurves(ctx context.Context, in *fileInput) []lcfile.Curve {
 	return curves
 }
 
-// examineAll fits on several goroutines, and yields in the order of the curves.
-func examineAll(ctx context.Context, curves []lcfile.Curve, profiles map[alert.Survey]filter.Profile, jobs int, done func()) iter.Seq2[fileResult, error] {
+// examineAll fits on several goroutines, and yields in the order of the curves, which is also that of the subjects.
+func examineAll(ctx context.Context, curves []lcfile.Curve, subjects []filter.Subject, profiles map[alert.Survey]filter.Profile, jobs int, done func()) iter.Seq2[fileResult, error] {
 	type outcome struct {
 		result fileResult
 		err    error
@@ -140,7 +145,7 @@ func examineAll(ctx context.Context, curves []lcfile.Curve, profiles map[alert.S
 		outcomes, cores := make(chan chan outcome, jobs*leadPerJob), make(chan struct{}, jobs)
 		running.Go(func() {
 			defer close(outcomes)
-			for _, c := range curves {
+			for i, c := range curves {
 				next := make(chan outcome, 1)
 				select {
 				case outcomes <- next:
@@ -149,7 +154,7 @@ func examineAll(ctx context.Context, curves []lcfile.Curve, profiles map[alert.S
 				}
 				cores <- struct{}{}
 				running.Go(func() {
-					result, err := examineOne(ctx, profiles[c.Survey], c)
+					result, err := examineOne(ctx, profiles[c.Survey], subjects[i], c.Path)
 					done()
 					next <- outcome{fileResult{result, c.Survey, c.Path, c.Notes, c.Points}, err}
 					<-cores
@@ -165,14 +170,15 @@ func examineAll(ctx context.Context, curves []lcfile.Curve, profiles map[alert.S
 }
 
 // examineOne keeps one object's panic from costing the others their results.
-func examineOne(ctx context.Context, p filter.Profile, c lcfile.Curve) (r filter.Result, err error) {
+func examineOne(ctx context.Context, p filter.Profile, subject filter.Subject, path string) (r filter.Result, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%s: the fit of %s crashed (%v); please report it with the file", c.Path, c.Object, cause)
+			err = fmt.Errorf("%s: the fit of %s crashed (%v); please report it with the file", path, subject.Object, cause)
 		}
 	}()
 	if err := ctx.Err(); err != nil {
 		return r, err
 	}
-	return p.Examine(ctx, c.Object, c.Points)
+	r, _, err = p.Assess(ctx, subject)
+	return r, err
 }

@@ -78,6 +78,9 @@ type inspection struct {
 	Object string       `json:"object"`
 	Origin string       `json:"origin"`
 	Form   string       `json:"form"`
+	// RA and Dec are left out for a curve whose table gives no position.
+	RA  *float64 `json:"ra,omitempty"`
+	Dec *float64 `json:"dec,omitempty"`
 	*alert.Alert
 	Counts struct {
 		Detections int `json:"detections"`
@@ -93,6 +96,11 @@ func inspectionOf(item lcfile.Item) inspection {
 	i := inspection{
 		Survey: item.Survey, Object: item.Object, Origin: item.Path, Form: item.Form,
 		Alert: item.Alert, Notes: item.Notes, Points: item.Points.Measured(),
+	}
+	if item.Alert != nil {
+		i.RA, i.Dec = &item.Alert.RA, &item.Alert.Dec
+	} else if item.Position != nil {
+		i.RA, i.Dec = &item.Position.RA, &item.Position.Dec
 	}
 	for _, p := range item.Points {
 		switch p.Kind {
@@ -110,9 +118,13 @@ func inspectionOf(item lcfile.Item) inspection {
 }
 
 func (i inspection) print(out io.Writer, first, withPoints bool) {
-	const layout = "%-20s %-6s %9s %9s %6v  %-22s %s\n"
+	const layout = "%-20s %-6s %9s %9s %9s %9s %6v  %-22s %s\n"
 	if first {
-		fmt.Fprintf(out, layout, "OBJECT", "SURVEY", "FIRST", "LAST", "LIMITS", "POINTS", "FROM")
+		fmt.Fprintf(out, layout, "OBJECT", "SURVEY", "RA", "DEC", "FIRST", "LAST", "LIMITS", "POINTS", "FROM")
+	}
+	ra, dec := "-", "-"
+	if i.RA != nil {
+		ra, dec = fmt.Sprintf("%.5f", *i.RA), fmt.Sprintf("%+.5f", *i.Dec)
 	}
 	start, end, bands := "-", "-", []string(nil)
 	if len(i.Points) > 0 {
@@ -121,7 +133,7 @@ func (i inspection) print(out io.Writer, first, withPoints bool) {
 	for _, band := range i.Points.Bands() {
 		bands = append(bands, fmt.Sprintf("%s:%d", band, len(i.Points.In(band))))
 	}
-	fmt.Fprintf(out, layout, cmp.Or(i.Object, "-"), i.Survey, start, end, i.Counts.Limits,
+	fmt.Fprintf(out, layout, cmp.Or(i.Object, "-"), i.Survey, ra, dec, start, end, i.Counts.Limits,
 		cmp.Or(strings.Join(bands, " "), "0"), i.Origin+" ("+i.Form+")")
 	if withPoints {
 		for _, p := range i.Points {

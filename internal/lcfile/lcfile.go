@@ -9,9 +9,11 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -20,8 +22,10 @@ type Curve struct {
 	Object string
 	Survey alert.Survey
 	Points lightcurve.Curve // limits included
-	Path   string           // of the first file that held it
-	Form   string           // what that file was recognised as
+	// Position is the median of the rows' or alerts' positions, and nil if they give none.
+	Position *sphere.Position
+	Path     string // of the first file that held it
+	Form     string // what that file was recognised as
 	// Notes says what was assumed or left out in reading the file.
 	Notes []string
 }
@@ -74,6 +78,7 @@ func Read(ctx context.Context, files []File, s Settings, d *consumer.Decoder) it
 	return func(yield func(Curve, error) bool) {
 		var gathered []Curve
 		index := map[[2]string]int{}
+		positions := map[[2]string][]sphere.Position{}
 		for _, f := range files {
 			for item, err := range f.Items(ctx, s, d) {
 				if item.Alert == nil {
@@ -87,6 +92,10 @@ func Read(ctx context.Context, files []File, s Settings, d *consumer.Decoder) it
 					c.Object = cmp.Or(item.Alert.ID, stem(f.Path))
 				}
 				key := [2]string{string(c.Survey), c.Object}
+				// A repeated alert must not weigh twice.
+				if c.Object != "" && c.Position != nil && !slices.Contains(positions[key], *c.Position) {
+					positions[key] = append(positions[key], *c.Position)
+				}
 				if i, ok := index[key]; ok {
 					gathered[i].Points = lightcurve.Merge(gathered[i].Points, c.Points)
 				} else if c.Object != "" {
@@ -98,6 +107,7 @@ func Read(ctx context.Context, files []File, s Settings, d *consumer.Decoder) it
 			}
 		}
 		for _, c := range gathered {
+			c.Position = sphere.Centre(positions[[2]string{string(c.Survey), c.Object}])
 			if !yield(c, nil) {
 				return
 			}
@@ -158,7 +168,8 @@ func (f File) readAlerts(ctx context.Context, d *consumer.Decoder, yield func(It
 				return
 			}
 			for i, a := range alerts {
-				if !yield(Item{Curve{Object: a.Object, Survey: a.Survey, Points: a.Points, Path: m.Origin, Form: "alert"}, &alerts[i]}, nil) {
+				curve := Curve{Object: a.Object, Survey: a.Survey, Points: a.Points, Position: sphere.At(a.RA, a.Dec), Path: m.Origin, Form: "alert"}
+				if !yield(Item{Curve: curve, Alert: &alerts[i]}, nil) {
 					return
 				}
 			}

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -117,12 +116,10 @@ func (r *reader) trimmedDR2() bool {
 
 const guessedNames = "the text is not UTF-8, so names are read as Windows-1252; save it as UTF-8 if they look wrong"
 
-// roundedID matches a long id that a spreadsheet has turned into a float.
-var roundedID = regexp.MustCompile(`^\d[.,]\d+[eE]\+?\d\d$`)
-
 func (r *reader) curves(name string) ([]Curve, error) {
 	var curves []Curve
 	index := map[string]int{}
+	positions := newPositions(r.table)
 	for _, row := range r.table.Rows {
 		points, err := r.points(row)
 		if errors.Is(err, errUntimed) {
@@ -141,7 +138,7 @@ func (r *reader) curves(name string) ([]Curve, error) {
 			return nil, fmt.Errorf("line %d: object %.40q has a control character in its name; remove it", row.Line, name)
 		case name == "":
 			return nil, fmt.Errorf("line %d: column %s is empty; name the object in every row", row.Line, r.table.Header[r.columns[colObject]])
-		case roundedID.MatchString(name):
+		case table.RoundedID(name):
 			return nil, fmt.Errorf("line %d: object %s has been rounded, so objects may have merged; export the column as text", row.Line, name)
 		default:
 			if r.table.Guessed && !slices.Contains(r.notes, guessedNames) && strings.ContainsFunc(name, func(c rune) bool { return c > unicode.MaxASCII }) {
@@ -151,9 +148,12 @@ func (r *reader) curves(name string) ([]Curve, error) {
 			i, index[name], curves = len(curves), len(curves), append(curves, Curve{Object: name})
 		}
 		curves[i].Points = append(curves[i].Points, points...)
+		positions.add(i, row)
 	}
+	r.notes = append(r.notes, positions.notes()...)
 	usable, repeats := 0, 0
 	for i := range curves {
+		curves[i].Position = positions.centre(i)
 		before := len(curves[i].Points)
 		curves[i].Points = r.onePerExposure(curves[i].Points)
 		usable, repeats = usable+len(curves[i].Points), repeats+before-len(curves[i].Points)

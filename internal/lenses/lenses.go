@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sort"
 
+	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/schemas"
 )
 
@@ -24,12 +24,13 @@ func DefaultSettings() Settings { return Settings{MatchRadius: 5} }
 
 type entry struct {
 	schemas.Match
-	ra, dec float64 // NaN for an entry that is only a name
+	position sphere.Position // not valid for an entry that is only a name
 }
 
 // Sky is every table's entries. A nil Sky matches nothing. It is safe for concurrent use.
 type Sky struct {
-	byDec  []entry
+	placed []entry
+	index  *sphere.Index            // of placed
 	byName map[string]schemas.Match // watched names, which may be object ids
 	radius float64                  // degrees
 }
@@ -49,14 +50,14 @@ func Load(s Settings) (*Sky, error) {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 		for _, e := range entries {
-			if math.IsNaN(e.ra) {
-				sky.byName[e.Name] = e.Match
+			if e.position.Valid() {
+				sky.placed = append(sky.placed, e)
 			} else {
-				sky.byDec = append(sky.byDec, e)
+				sky.byName[e.Name] = e.Match
 			}
 		}
 	}
-	slices.SortStableFunc(sky.byDec, func(a, b entry) int { return cmp.Compare(a.dec, b.dec) })
+	sky.index = sphere.NewIndex(len(sky.placed), func(row int) sphere.Position { return sky.placed[row].position })
 	return sky, nil
 }
 
@@ -69,13 +70,10 @@ func (s *Sky) Match(object string, ra, dec float64) []schemas.Match {
 	if m, ok := s.byName[object]; ok {
 		matches = append(matches, m)
 	}
-	i := sort.Search(len(s.byDec), func(i int) bool { return s.byDec[i].dec >= dec-s.radius })
-	for ; i < len(s.byDec) && s.byDec[i].dec <= dec+s.radius; i++ {
-		e := s.byDec[i]
-		if d := separation(ra, dec, e.ra, e.dec); d <= s.radius {
-			e.Separation = d * 3600
-			matches = append(matches, e.Match)
-		}
+	for row, separation := range s.index.Within(sphere.Position{RA: ra, Dec: dec}, s.radius) {
+		m := s.placed[row].Match
+		m.Separation = separation * 3600
+		matches = append(matches, m)
 	}
 	slices.SortStableFunc(matches, func(a, b schemas.Match) int { return cmp.Compare(a.Separation, b.Separation) })
 	return matches
@@ -90,12 +88,6 @@ func (s *Sky) Watches(object string, ra, dec float64) bool {
 func SameSource(ra1, dec1, ra2, dec2 float64) bool {
 	const radius = 1.5 / 3600
 	unknown := ra1 == 0 && dec1 == 0
-	return !unknown && math.Abs(dec1-dec2) <= radius && separation(ra1, dec1, ra2, dec2) <= radius
-}
-
-// separation is by the haversine, which stays accurate at small angles. All are degrees.
-func separation(ra1, dec1, ra2, dec2 float64) float64 {
-	const radian = math.Pi / 180
-	a, b := math.Sin((dec2-dec1)*radian/2), math.Sin((ra2-ra1)*radian/2)
-	return 2 * math.Asin(math.Sqrt(a*a+math.Cos(dec1*radian)*math.Cos(dec2*radian)*b*b)) / radian
+	first, second := sphere.Position{RA: ra1, Dec: dec1}, sphere.Position{RA: ra2, Dec: dec2}
+	return !unknown && math.Abs(dec1-dec2) <= radius && first.Separation(second) <= radius
 }

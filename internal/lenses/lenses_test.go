@@ -25,8 +25,8 @@ func TestLenscatLoadsAsItIs(t *testing.T) {
 		t.Fatal(err)
 	}
 	m := sky.Match("", 2.83435, -8.7643+3.0/3600)
-	if len(sky.byDec) != 32838 || len(m) == 0 || m[0].Name != "J0011-0845" || math.Abs(m[0].Separation-3) > 1e-6 || sky.Watches("", 2.83435, -8.7643) {
-		t.Errorf("%d entries, matches %+v", len(sky.byDec), m)
+	if len(sky.placed) != 32838 || len(m) == 0 || m[0].Name != "J0011-0845" || math.Abs(m[0].Separation-3) > 1e-6 || sky.Watches("", 2.83435, -8.7643) {
+		t.Errorf("%d entries, matches %+v", len(sky.placed), m)
 	}
 }
 

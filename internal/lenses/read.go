@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,11 +12,7 @@ import (
 	"github.com/snblend/snblend/schemas"
 )
 
-var (
-	nameKeys = []string{"name", "object", "objectid", "diaobjectid", "id"}
-	raKeys   = []string{"ra", "radeg", "raj2000"}
-	decKeys  = []string{"dec", "decdeg", "decj2000", "dej2000", "de"}
-)
+var nameKeys = []string{"name", "object", "objectid", "diaobjectid", "id"}
 
 // read takes a row with a name and no position only from a watchlist, as an object id.
 func read(path string, watched bool) ([]entry, error) {
@@ -31,7 +26,7 @@ func read(path string, watched bool) ([]entry, error) {
 			return slices.ContainsFunc(cells, func(cell string) bool { return slices.Contains(keys, table.Key(cell)) })
 		}
 		// Beside other columns, a name alone could as well be a lens whose position is not understood.
-		if has(raKeys) && has(decKeys) || watched && has(nameKeys) && len(cells) == 1 {
+		if has(table.RAKeys) && has(table.DecKeys) || watched && has(nameKeys) && len(cells) == 1 {
 			return 0
 		}
 		return 1
@@ -44,22 +39,19 @@ func read(path string, watched bool) ([]entry, error) {
 	if t.Guessed {
 		return nil, errors.New("its names are in an unknown code page; save it as UTF-8")
 	}
-	name, ra, dec := t.Column(nameKeys...), t.Column(raKeys...), t.Column(decKeys...)
+	name, ra, dec := t.Column(nameKeys...), t.Column(table.RAKeys...), t.Column(table.DecKeys...)
 	numbers := t.Numbers(ra, dec)
 	entries := make([]entry, 0, len(t.Rows))
 	for _, row := range t.Rows {
-		if len(row.Cells) > len(t.Header) || t.Spaced && len(row.Cells) < len(t.Header) {
-			return nil, fmt.Errorf("line %d has %d cells, the header %d", row.Line, len(row.Cells), len(t.Header))
+		if err := t.CheckLength(row); err != nil {
+			return nil, err
 		}
 		e := entry{Match: schemas.Match{Name: cmp.Or(row.Cell(name), fmt.Sprint("line ", row.Line)), Catalogue: filepath.Base(path), Watched: watched}}
-		var raErr, decErr error
-		e.ra, raErr = numbers.Parse(row.Cell(ra))
-		e.dec, decErr = numbers.Parse(row.Cell(dec))
-		if err := cmp.Or(raErr, decErr); err != nil {
-			return nil, fmt.Errorf("line %d: %w; give positions in decimal degrees", row.Line, err)
+		if e.position, err = numbers.Position(row.Cell(ra), row.Cell(dec)); err != nil {
+			return nil, fmt.Errorf("line %d: %w", row.Line, err)
 		}
-		onlyNamed := watched && row.Cell(name) != "" && math.IsNaN(e.ra) && math.IsNaN(e.dec)
-		if !onlyNamed && !(math.Abs(e.ra) <= 360 && math.Abs(e.dec) <= 90) {
+		mayBeOnlyNamed := watched && row.Cell(name) != ""
+		if !e.position.Valid() && !mayBeOnlyNamed {
 			return nil, fmt.Errorf("line %d: %q, %q is no position in degrees", row.Line, row.Cell(ra), row.Cell(dec))
 		}
 		entries = append(entries, e)

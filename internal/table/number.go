@@ -28,6 +28,9 @@ func (t *Table) Numbers(columns ...int) Numbers {
 	for _, row := range t.Rows {
 		for _, column := range columns {
 			cell := row.Cell(column)
+			if n.point && strings.IndexByte(cell, ',') < 0 {
+				continue // nearly every cell, and it can tell nothing new
+			}
 			point, comma := strings.LastIndexByte(cell, '.'), strings.LastIndexByte(cell, ',')
 			if !n.point && point > comma {
 				n.point = !pointGroups.MatchString(signs.Replace(cell))
@@ -48,8 +51,19 @@ func Missing(cell string) bool {
 	return false
 }
 
+var roundedID = regexp.MustCompile(`^\d[.,]\d+[eE]\+?\d\d$`)
+
+// RoundedID reports whether a cell is a long id that a spreadsheet has turned into a float.
+func RoundedID(cell string) bool {
+	// The second byte settles nearly every cell, at a small part of the pattern's cost.
+	return len(cell) > 1 && (cell[1] == '.' || cell[1] == ',') && roundedID.MatchString(cell)
+}
+
 // Parse returns NaN for a cell that is [Missing].
 func (n Numbers) Parse(cell string) (float64, error) {
+	if cell == "" {
+		return math.NaN(), nil
+	}
 	if !n.comma {
 		if x, err := parseFloat(cell); err == nil {
 			return x, nil
@@ -89,8 +103,10 @@ func (n Numbers) Parse(cell string) (float64, error) {
 
 // parseFloat refuses the hexadecimal and underscores of Go's syntax.
 func parseFloat(text string) (float64, error) {
-	if strings.ContainsAny(text, "xX_") {
-		return 0, strconv.ErrSyntax
+	for _, c := range []byte(text) {
+		if c == 'x' || c == 'X' || c == '_' {
+			return 0, strconv.ErrSyntax
+		}
 	}
 	x, err := strconv.ParseFloat(text, 64)
 	if errors.Is(err, strconv.ErrRange) {

@@ -22,6 +22,9 @@ type Table struct {
 	Spaced bool
 	// Guessed is set if the text was not Unicode and has been read as Windows-1252.
 	Guessed bool
+
+	delimiter rune
+	cells     []string // backs the cells of Rows
 }
 
 // Row is a row that is neither blank nor a comment. It may have more or fewer
@@ -83,25 +86,55 @@ func Read(in io.Reader, lacks func(cells []string) int) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	t, body, err := begin(text, lacks)
+	if err != nil {
+		return nil, err
+	}
+	t.Guessed = guessed
+	return t, t.split(body, len(t.Preamble)+1)
+}
+
+// begin returns a table that has its header and no rows yet, and the text below the header.
+func begin(text string, lacks func(cells []string) int) (t *Table, body string, err error) {
 	if strings.TrimSpace(text) == "" {
-		return nil, errors.New("it is empty")
+		return nil, "", errors.New("it is empty")
 	}
 	lines := strings.SplitN(text, "\n", headerLines+1)
 	h, err := findHeader(lines[:min(len(lines), headerLines)], lacks)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	t := &Table{Preamble: lines[:h.index], Header: h.cells, Guessed: guessed}
-	body := strings.Join(lines[h.index+1:], "\n")
-	if t.Spaced = h.delimiter == spaces || onlySpaced(body, h); t.Spaced {
-		t.splitSpaced(body, h.index+1)
-		return t, nil
+	body = strings.Join(lines[h.index+1:], "\n")
+	spaced := h.delimiter == spaces || onlySpaced(body, h)
+	return &Table{Preamble: lines[:h.index], Header: h.cells, Spaced: spaced, delimiter: h.delimiter}, body, nil
+}
+
+// split replaces the rows by those of body, which has so many lines above it.
+func (t *Table) split(body string, above int) error {
+	t.Rows = t.Rows[:0]
+	switch {
+	case t.Spaced:
+		t.splitSpaced(body, above)
+		return nil
+	case !strings.Contains(body, `"`):
+		t.splitUnquoted(body, above)
+		return nil
 	}
 	// A stray quote, as for arcseconds, is harmless. One that is never closed would swallow rows.
-	if err = t.splitDelimited(body, h, false); errors.Is(err, csv.ErrBareQuote) {
-		err = t.splitDelimited(body, h, true)
+	err := t.splitQuoted(body, above, false)
+	if errors.Is(err, csv.ErrBareQuote) {
+		return t.splitQuoted(body, above, true)
 	}
-	return t, err
+	return err
+}
+
+// CheckLength refuses a row whose cells may lie under the wrong names.
+func (t *Table) CheckLength(row Row) error {
+	have, want := len(row.Cells), len(t.Header)
+	if have > want || t.Spaced && have < want {
+		return fmt.Errorf("line %d has %d cells, the header %d", row.Line, have, want)
+	}
+	return nil
 }
 
 type header struct {
@@ -180,20 +213,33 @@ func (t *Table) splitSpaced(body string, line int) {
 	}
 }
 
-func (t *Table) splitDelimited(body string, h header, lazy bool) error {
-	t.Rows = nil
-	in := newCSV(body, h.delimiter, lazy)
+// splitUnquoted spares a large catalogue the two allocations a row of package csv.
+func (t *Table) splitUnquoted(body string, line int) {
+	t.cells = t.cells[:0]
+	for text := range strings.Lines(body) {
+		line++
+		first := len(t.cells)
+		for cell := range strings.SplitSeq(text, string(t.delimiter)) {
+			t.cells = append(t.cells, strings.TrimSpace(cell))
+		}
+		t.add(line, slices.Clip(t.cells[first:]))
+	}
+}
+
+func (t *Table) splitQuoted(body string, above int, lazy bool) error {
+	t.Rows = t.Rows[:0]
+	in := newCSV(body, t.delimiter, lazy)
 	for {
 		cells, err := in.Read()
 		if parse := (*csv.ParseError)(nil); errors.As(err, &parse) {
-			return fmt.Errorf("line %d: %w; mend the quotes", h.index+1+parse.StartLine, parse.Err)
+			return fmt.Errorf("line %d: %w; mend the quotes", above+parse.StartLine, parse.Err)
 		} else if err != nil {
 			return nil //nolint:nilerr // reading a string fails only at its end
 		}
 		line, _ := in.FieldPos(0)
 		if lazy && slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(cell, "\n") }) {
-			return fmt.Errorf("line %d: a quote is not closed; mend the quotes", h.index+1+line)
+			return fmt.Errorf("line %d: a quote is not closed; mend the quotes", above+line)
 		}
-		t.add(h.index+1+line, trimmed(cells))
+		t.add(above+line, trimmed(cells))
 	}
 }

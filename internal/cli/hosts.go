@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/internal/hosts"
+	"github.com/snblend/snblend/internal/lcfile"
+	"github.com/snblend/snblend/internal/sphere"
+)
+
+// hostTable is the table of galaxies that --hosts names, if it names any.
+// A command binds it, loads it, finds each object's host, and then warns.
+type hostTable struct {
+	app      *app
+	settings hosts.Settings
+	table    *hosts.Table // nil without --hosts
+	tally    hosts.Tally
+}
+
+// bindHosts offers --hosts and --host-radius.
+func (a *app) bindHosts(cmd *cobra.Command) *hostTable {
+	h := &hostTable{app: a, settings: hosts.DefaultSettings()}
+	a.settings.Bind(cmd.Flags(), "", &h.settings)
+	return h
+}
+
+// load reads the table, and says which columns it took, so that one with an unknown name shows.
+func (h *hostTable) load(ctx context.Context) (err error) {
+	if h.table, err = hosts.Load(ctx, h.settings); err != nil {
+		return fmt.Errorf("hosts: %w", err)
+	}
+	if h.table == nil {
+		return nil
+	}
+	if !h.app.quiet {
+		h.app.log.Info("read the hosts", "file", h.settings.Hosts, "rows", h.table.Rows(), "columns", strings.Join(h.table.Columns(), ","))
+	}
+	if h.table.Redshifts() == 0 {
+		h.app.log.Warn(h.settings.Hosts + ": no row has a redshift, which is most of what a host tells; if there are any, name their column z")
+	}
+	return nil
+}
+
+// find is [hosts.Table.Find], counted for [hostTable.warn]. It may be called from any goroutine.
+func (h *hostTable) find(object string, position *sphere.Position) *fitter.Host {
+	if h.table == nil {
+		return nil
+	}
+	host := h.table.Find(object, position)
+	h.tally.Add(host)
+	return host
+}
+
+// warn tells the user if the table does not suit the objects that were looked up.
+func (h *hostTable) warn() {
+	for _, warning := range h.tally.Warnings() {
+		h.app.log.Warn(h.settings.Hosts + ": " + warning)
+	}
+}
+
+// subjects pairs each curve with its host. It warns at once, before the fits have taken their time.
+func (h *hostTable) subjects(curves []lcfile.Curve) []filter.Subject {
+	subjects := make([]filter.Subject, len(curves))
+	for i, c := range curves {
+		subjects[i] = filter.Subject{Object: c.Object, Curve: c.Points, Host: h.find(c.Object, c.Position)}
+	}
+	h.warn()
+	return subjects
+}
