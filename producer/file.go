@@ -58,7 +58,17 @@ func (f *File) load() error {
 	if f.size, err = scan(f.file, func(c schemas.Candidate) { f.have[identityOf(c)] = true }); err != nil {
 		return fmt.Errorf("cannot append to what it holds (%w); move it away or name another file", err)
 	}
-	return f.file.Truncate(f.size)
+	if err := f.file.Truncate(f.size); err != nil || !f.avro || f.size == 0 {
+		return err
+	}
+	outdated, err := schemas.Outdated(io.NewSectionReader(f.file, 0, f.size))
+	if err != nil || !outdated {
+		return err
+	}
+	if err := f.upgrade(); err != nil {
+		return fmt.Errorf("its schema lacks fields of this release, and it cannot be rewritten (%w); move it away or name another file", err)
+	}
+	return nil
 }
 
 // Send implements [Sink].

@@ -51,6 +51,27 @@ func idsIn(t *testing.T, path string) []string {
 	return ids(events)
 }
 
+func TestAnAvroFileOfAnEarlierReleaseGainsTheNewFields(t *testing.T) {
+	before := testenv.Value(os.ReadFile("../schemas/testdata/before-lensing.avro"))(t)
+	old := testenv.Value(schemas.DecodeCandidate(before))(t)
+	path := filepath.Join(t.TempDir(), "events.avro")
+	testenv.Must(t, os.WriteFile(path, before, 0o600))
+	next := event("a", 1)
+	next.PLensed = 0.25
+
+	f := testenv.Value(OpenFile(path))(t)
+	_, err := OpenFile(path)
+	testenv.Fails(t, err, "another process is writing it")
+	testenv.Must(t, f.Send(t.Context(), []schemas.Candidate{old, next}))
+	testenv.Must(t, f.Close())
+
+	events := testenv.Value(schemas.ReadCandidates(bytes.NewReader(testenv.Value(os.ReadFile(path))(t))))(t)
+	testenv.Equal(t, "events", ids(events), []string{old.ID, next.ID})
+	testenv.Equal(t, "the old event", events[0], old)
+	testenv.Equal(t, "the new one's probability", events[1].PLensed, 0.25)
+	testenv.Equal(t, "files", len(testenv.Value(os.ReadDir(filepath.Dir(path)))(t)), 1)
+}
+
 // A process can be killed at any byte, and then sends again what was not acknowledged.
 func TestAFileThatIsCutAnywhereIsMended(t *testing.T) {
 	for _, name := range []string{"events.jsonl", "events.avro"} {

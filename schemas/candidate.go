@@ -91,5 +91,9 @@ func decodeCandidateJSON(data []byte) (Candidate, error) {
 	if err := json.Unmarshal(data, &fitted); err != nil || fitted.Score == nil {
 		c.Fit = nil
 	}
+	// An event without the field gets the schema's default, so that it is never passed on as null.
+	if c.FoundBy == nil {
+		c.FoundBy = []filter.Signature{}
+	}
 	return c, nil
 }

@@ -24,7 +24,8 @@ var candidateCodec = sync.OnceValues(func() (*goavro.Codec, error) {
 })
 
 // WriteCandidates writes events as an Avro container, which carries its own
-// schema. If w is a file that holds such a container, they are appended to it.
+// schema. If w is a file that holds such a container, they are appended to it
+// under its schema, which may lack some of their fields; see [Outdated].
 func WriteCandidates(w io.Writer, events ...Candidate) error {
 	codec, err := candidateCodec()
 	if err != nil {
@@ -50,6 +51,9 @@ func WriteCandidates(w io.Writer, events ...Candidate) error {
 	return container.Append(records)
 }
 
+// candidateNullables names the fields whose null stands for a nil pointer, and stays.
+var candidateNullables = []string{"host", "z", "z_err", "mag_r", "offset"}
+
 // candidateMaps names the fields that are maps. Any other null is an empty array.
 var candidateMaps = []string{"band_points", "delta_chi2", "chi2", "peak_colour"}
 
@@ -64,12 +68,14 @@ func nullsToEmpty(text []byte) ([]byte, error) {
 			}
 		case map[string]any:
 			for name, field := range v {
-				if field == nil && slices.Contains(candidateMaps, name) {
+				switch {
+				case field != nil:
+					fill(field)
+				case slices.Contains(candidateMaps, name):
 					v[name] = map[string]any{}
-				} else if field == nil {
+				case !slices.Contains(candidateNullables, name):
 					v[name] = []any{}
 				}
-				fill(field)
 			}
 		}
 	}
@@ -79,6 +85,26 @@ func nullsToEmpty(text []byte) ([]byte, error) {
 	}
 	fill(tree)
 	return json.Marshal(tree)
+}
+
+// Outdated reports whether an Avro container of events lacks fields that this
+// release writes, which events appended to it would lose.
+func Outdated(r io.Reader) (bool, error) {
+	container, err := goavro.NewOCFReader(r)
+	if err != nil {
+		return false, fmt.Errorf("not an Avro container: %w", err)
+	}
+	type field struct {
+		Name string `json:"name"`
+	}
+	var theirs, ours struct {
+		Fields []field `json:"fields"`
+	}
+	err = errors.Join(json.Unmarshal([]byte(container.Codec().Schema()), &theirs), json.Unmarshal([]byte(CandidateSchema), &ours))
+	if err != nil {
+		return false, err
+	}
+	return slices.ContainsFunc(ours.Fields, func(f field) bool { return !slices.Contains(theirs.Fields, f) }), nil
 }
 
 // ReadCandidates reads all the events of an Avro container.

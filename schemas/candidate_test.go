@@ -4,11 +4,14 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"os"
 	"os/exec"
 	"reflect"
 	"regexp"
 	"testing"
 
+	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/schemas"
@@ -77,6 +80,48 @@ func TestCandidatesWithEmptyPartsEncode(t *testing.T) {
 	testenv.Equal(t, "fit", testenv.Value(schemas.DecodeCandidate(candidateContainer(t, bare)))(t).Fit, nil)
 	bare.Fit = &fitter.Fit{Score: 3}
 	testenv.Equal(t, "score", testenv.Value(schemas.DecodeCandidate(candidateContainer(t, bare)))(t).Score, 3)
+}
+
+func TestWhatIsUnknownStaysUnknownInAvro(t *testing.T) {
+	for _, host := range []*fitter.Host{nil, {Listed: false}, {Listed: true, Z: new(0.0)}} {
+		c := schemas.Candidate{Format: 1, Result: filter.Result{Host: host, Fit: &fitter.Fit{Score: 3}}}
+		got := testenv.Value(schemas.DecodeCandidate(candidateContainer(t, c)))(t)
+		testenv.Equal(t, "host", got.Host, host)
+		testenv.Equal(t, "lensing", got.Lensing, fitter.Lensing{})
+	}
+}
+
+// The fixtures were written before there was a probability of lensing, and are never to be made anew.
+func TestEventsWithoutTheLensingFieldsStillOpen(t *testing.T) {
+	for _, name := range []string{"testdata/before-lensing.avro", "testdata/before-lensing.jsonl"} {
+		c := testenv.Value(schemas.DecodeCandidate(testenv.Value(os.ReadFile(name))(t)))(t)
+		again := testenv.Value(schemas.DecodeCandidate(candidateContainer(t, c)))(t)
+		for _, c := range []schemas.Candidate{c, again} {
+			if c.Verdict != filter.Candidate || c.Score < 40 || c.Delay.Median < 20 || c.PLensed != 0 || c.Host != nil {
+				t.Errorf("%s: got %+v with the fit %+v", name, c, c.Fit)
+			}
+			testenv.Equal(t, "found_by", c.FoundBy, []filter.Signature{})
+		}
+	}
+}
+
+func TestTheRankFollowsTheProbabilityWhereThereIsOne(t *testing.T) {
+	galaxy := alert.Nearest{Distance: new(0.5), StarScore: new(0.1)}
+	lens := []schemas.Match{{Name: "lens"}}
+	weighed := &fitter.Fit{Score: 20, Lensing: fitter.Lensing{PLensed: 0.12, Evidence: fitter.Evidence{Prior: -8, Brightness: 6}}}
+	for _, c := range []struct {
+		what    string
+		fit     *fitter.Fit
+		matches []schemas.Match
+		want    float64
+	}{
+		{what: "the log odds, with no bonus for the galaxy", fit: weighed, want: -2},
+		{what: "and a known lens", fit: weighed, matches: lens, want: 3},
+		{what: "the score and all bonuses", fit: &fitter.Fit{Score: 20}, matches: lens, want: 26},
+		{what: "no fit", matches: lens, want: 6},
+	} {
+		testenv.Equal(t, c.what, schemas.NewContext(c.fit, galaxy, c.matches).Rank, c.want)
+	}
 }
 
 func TestANewerOrForeignCandidateIsRefused(t *testing.T) {
