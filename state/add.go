@@ -25,6 +25,9 @@ func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, e
 		if !ok {
 			continue
 		}
+		if s.keepClearest {
+			o.Clearest = sightingOf(a)
+		}
 		points += len(o.Points)
 		if i, seen := at[o.Key]; seen {
 			s.merge(&news[i], &o)
@@ -94,16 +97,17 @@ func (s *Store) merge(o, other *Object) {
 	if cmp.Or(cmp.Compare(other.MJD, o.MJD), cmp.Compare(other.RA, o.RA), cmp.Compare(other.Dec, o.Dec)) > 0 {
 		o.MJD, o.RA, o.Dec, o.Nearest = other.MJD, other.RA, other.Dec, other.Nearest
 	}
+	o.Clearest = clearer(o.Clearest, other.Clearest)
 	o.Points = lightcurve.Merge(o.Points, other.Points)
 	excess := max(0, len(o.Points)-s.maxPoints)
 	o.Points, o.Trimmed = o.Points[excess:], o.Trimmed || other.Trimmed || excess > 0
 }
 
-// absorb merges into a record, queues it if its points change, and reports whether anything did.
+// absorb merges into a record, queues it if its points or its clearest sighting change, and reports whether anything did.
 func (s *Store) absorb(r *record, other *Object) bool {
 	old := r.Object
 	s.merge(&r.Object, other)
-	if slices.Equal(old.Points, r.Points) {
+	if slices.Equal(old.Points, r.Points) && old.Clearest == r.Clearest {
 		return old.MJD != r.MJD || old.RA != r.RA || old.Dec != r.Dec || old.Trimmed != r.Trimmed
 	}
 	r.Failures, r.Lapses = 0, 0

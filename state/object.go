@@ -51,6 +51,9 @@ type Object struct {
 	MJD float64 `json:"mjd"`
 	// Nearest is from that alert too.
 	Nearest alert.Nearest `json:"nearest,omitzero"`
+	// Clearest is the position from the alert with the highest signal-to-noise
+	// ratio, of those that were added under [Options.KeepClearest].
+	Clearest Sighting `json:"clearest,omitzero"`
 	// Points holds measurements and limits. Trimmed is set once the oldest have
 	// been dropped to keep within [Options.MaxPoints].
 	Points  lightcurve.Curve `json:"points"`

@@ -60,10 +60,17 @@ func (r *record) encode() []byte {
 		w.float(n.MJD)
 	}
 	w.points(r.Points)
-	if n := r.Nearest; n != (alert.Nearest{}) { // Rubin gives none
+	// The last two parts are left off where they are empty, as Nearest is for Rubin.
+	sighted := r.Clearest != (Sighting{})
+	if n := r.Nearest; sighted || n != (alert.Nearest{}) {
 		w.optional(n.Distance)
 		w.optional(n.Mag)
 		w.optional(n.StarScore)
+	}
+	if sighted {
+		w.float(r.Clearest.RA)
+		w.float(r.Clearest.Dec)
+		w.float(r.Clearest.SNR)
 	}
 	return binary.LittleEndian.AppendUint32(w, crc32.ChecksumIEEE(w))
 }
@@ -97,6 +104,9 @@ func decodeRecord(key string, data []byte) (*record, error) {
 	r.Points = in.points()
 	if len(in.data) > 0 {
 		r.Nearest = alert.Nearest{Distance: in.optional(), Mag: in.optional(), StarScore: in.optional()}
+	}
+	if len(in.data) > 0 {
+		r.Clearest = Sighting{RA: in.float(), Dec: in.float(), SNR: in.float()}
 	}
 	if in.bad || len(in.data) > 0 {
 		return nil, damaged()

@@ -20,13 +20,17 @@ type Options struct {
 	MaxPoints int
 	// MustExist refuses to create a state where there is none.
 	MustExist bool
+	// KeepClearest has [Store.Add] keep [Object.Clearest]. It costs 24 bytes a
+	// record, and releases that lack the option cannot read such a record.
+	KeepClearest bool
 }
 
 // Store is an open state. It is safe for concurrent use.
 type Store struct {
-	backend   backend
-	maxPoints int
-	now       func() time.Time // the wall clock, which only orders queues and times leases
+	backend      backend
+	maxPoints    int
+	keepClearest bool
+	now          func() time.Time // the wall clock, which only orders queues and times leases
 }
 
 // ErrNoState marks a location that can be reached and, against [Options.MustExist], holds nothing.
@@ -38,7 +42,7 @@ func IsServer(location string) bool { return strings.Contains(location, "://") }
 // Open opens the state at a location: a folder, or a redis:// or rediss:// URL.
 // The empty location gives a state that lasts only as long as the store.
 func Open(ctx context.Context, location string, options Options) (*Store, error) {
-	s := &Store{maxPoints: cmp.Or(options.MaxPoints, DefaultMaxPoints), now: time.Now}
+	s := &Store{maxPoints: cmp.Or(options.MaxPoints, DefaultMaxPoints), keepClearest: options.KeepClearest, now: time.Now}
 	var err error
 	if IsServer(location) {
 		if s.backend, err = openRedis(ctx, location, options); err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/settings"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
@@ -44,6 +45,11 @@ func newConfigCommand(a *app, name string) *cobra.Command {
 				return err
 			}
 		}
+		if role.Role != "ingest" {
+			if err := s.openHosts(cmd.Context()); err != nil {
+				return err
+			}
+		}
 		profile, err := s.profiles.For(alert.ZTF)
 		if err != nil {
 			return err
@@ -51,10 +57,11 @@ func newConfigCommand(a *app, name string) *cobra.Command {
 		err = settings.Describe(cmd.OutOrStdout(), "", struct {
 			roleSettings
 			streamSettings
+			hosts.Settings
 			listeners
 			profiles
 			Filter filter.Profile `json:"filter"`
-		}{role, s.streamSettings, *listen, *s.profiles, profile})
+		}{role, s.streamSettings, s.hosts.settings, *listen, *s.profiles, profile})
 		if err != nil || !*connect {
 			return err
 		}

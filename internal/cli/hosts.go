@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -21,6 +23,7 @@ type hostTable struct {
 	settings hosts.Settings
 	table    *hosts.Table // nil without --hosts
 	tally    hosts.Tally
+	warning  sync.Once
 }
 
 // bindHosts offers --hosts and --host-radius.
@@ -57,10 +60,22 @@ func (h *hostTable) find(object string, position *sphere.Position) *fitter.Host 
 	return host
 }
 
-// warn tells the user if the table does not suit the objects that were looked up.
+// warn tells the user, once, if the table does not suit the objects that were looked up.
 func (h *hostTable) warn() {
-	for _, warning := range h.tally.Warnings() {
-		h.app.log.Warn(h.settings.Hosts + ": " + warning)
+	h.warning.Do(func() {
+		for _, warning := range h.tally.Warnings() {
+			h.app.log.Warn(h.settings.Hosts + ": " + warning)
+		}
+	})
+}
+
+// sampleFits is how many fits a stream makes before its table is judged. A live one has no end to wait for.
+const sampleFits = 100
+
+// observe counts a host that the pipeline has looked up. It may be called from any goroutine.
+func (h *hostTable) observe(r filter.Result, _ time.Duration) {
+	if h.tally.Add(r.Host) == sampleFits {
+		h.warn()
 	}
 }
 

@@ -1,12 +1,16 @@
 package cli_test
 
 import (
+	"fmt"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/schemas"
 )
 
 func TestFitWeighsHostsAndWarnsOfATableThatDoesNotSuit(t *testing.T) {
@@ -32,5 +36,37 @@ func TestFitWeighsHostsAndWarnsOfATableThatDoesNotSuit(t *testing.T) {
 	stdout, _ := runFiles(t, 0, "inspect", curves)
 	if !strings.Contains(stdout, " 10.00000 +20.00000 ") {
 		t.Errorf("inspect shows no position:\n%s", stdout)
+	}
+}
+
+func TestAReplayPublishesHostsAndTakesAChangedTableAfterARequeue(t *testing.T) {
+	dir := t.TempDir()
+	runFiles(t, 0, "simulate", dir, "--lensed", "3", "--unlensed", "0")
+	alerts, season := filepath.Join(dir, "alerts.tar.gz"), filepath.Join(dir, "season")
+	stdout, _ := runFiles(t, 0, "replay", "--json", "--final-only", alerts)
+	plain := jsonLines[schemas.Candidate](t, stdout)[0]
+	testenv.Equal(t, "host without a table", plain.Host, nil)
+
+	// A watched object has its events whatever the host does to its verdict.
+	watchlist := writeInput(t, dir, "watch.csv", "object\n"+plain.Object+"\n")
+	replay := func(z float64) (events []schemas.Candidate, stderr string) {
+		table := writeInput(t, dir, "hosts.csv", fmt.Sprintf("ra,dec,z\n%f,%f,%g\n", plain.RA, plain.Dec, z))
+		stdout, stderr := runFiles(t, 0, "replay", "--json", "--final-only", "--state", season, "--hosts", table, "--lenses.watchlists", watchlist, alerts)
+		events = jsonLines[schemas.Candidate](t, stdout)
+		return slices.DeleteFunc(events, func(c schemas.Candidate) bool { return c.Object != plain.Object }), stderr
+	}
+	first, _ := replay(0.2)
+	_, stderr := replay(0.3)
+	if !strings.Contains(stderr, "the hosts or the filter's settings have changed") {
+		t.Errorf("no warning of the new table in:\n%s", stderr)
+	}
+	runFiles(t, 0, "state", "requeue", "--all", "--state", season)
+	second, _ := replay(0.3)
+	if len(first) != 1 || len(second) != 1 {
+		t.Fatalf("%d events and then %d, want one each time", len(first), len(second))
+	}
+	testenv.Equal(t, "redshifts", []float64{*first[0].Host.Z, *second[0].Host.Z}, []float64{0.2, 0.3})
+	if first[0].ID == second[0].ID {
+		t.Errorf("both events have the id %s", first[0].ID)
 	}
 }

@@ -73,6 +73,9 @@ func (f replayFlags) span() (span consumer.Span, err error) {
 
 func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, span consumer.Span, flags replayFlags, plots *plots) (err error) {
 	defer s.closeInto(&err)
+	if err := s.openHosts(ctx); err != nil {
+		return err
+	}
 	source, name, err := s.openReplay(ctx, paths, span)
 	if err != nil {
 		return err
@@ -101,6 +104,7 @@ func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, s
 	} else if err != nil {
 		return err
 	}
+	s.hosts.warn()
 	err = s.concludeReplay(ctx, stdout, p.Funnel(), !flags.json && s.Out != "-")
 	return errors.Join(err, plots.drawStanding(ctx, s.parts.Store), plots.drawPopulation())
 }

@@ -69,6 +69,11 @@ func newRunCommand(a *app) *cobra.Command {
 
 func (s *stream) run(ctx context.Context, stdout io.Writer, listen *listeners, ingest, fit bool) (err error) {
 	defer s.closeInto(&err)
+	if fit {
+		if err := s.openHosts(ctx); err != nil {
+			return err
+		}
+	}
 	if err := s.openStore(ctx); err != nil {
 		return err
 	}

@@ -17,7 +17,6 @@ import (
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/internal/pipeline"
-	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/state"
 )
@@ -68,6 +67,8 @@ type stream struct {
 	*app
 	streamSettings
 	profiles *profiles
+	// hosts is nil for a command that has no --hosts.
+	hosts *hostTable
 	// sifting, unlike decoder, may leave out the history of an alert that triage drops.
 	decoder, sifting *consumer.Decoder
 	parts            pipeline.Parts
@@ -77,7 +78,7 @@ type stream struct {
 }
 
 func (a *app) bindStream(cmd *cobra.Command, defaults streamSettings) *stream {
-	s := &stream{app: a, streamSettings: defaults, profiles: a.bindProfile(cmd)}
+	s := &stream{app: a, streamSettings: defaults, profiles: a.bindProfile(cmd), hosts: a.bindHosts(cmd)}
 	a.settings.Bind(cmd.Flags(), "", &s.streamSettings)
 	return s
 }
@@ -132,9 +133,9 @@ type observed struct {
 	stream *stream
 }
 
-func (o observed) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (filter.Result, fitter.Memo, error) {
+func (o observed) Assess(ctx context.Context, subject filter.Subject) (filter.Result, fitter.Memo, error) {
 	start := time.Now()
-	result, memo, err := o.Profile.Reexamine(ctx, object, curve, memo)
+	result, memo, err := o.Profile.Assess(ctx, subject)
 	if err == nil {
 		for _, observe := range o.stream.observers {
 			observe(result, time.Since(start))
@@ -166,8 +167,20 @@ func (s *stream) makeServiceSinks() error {
 	return nil
 }
 
+// openHosts is apart from [stream.check], since a process that only ingests has no use for a large table.
+func (s *stream) openHosts(ctx context.Context) error {
+	if err := s.hosts.load(ctx); err != nil || s.hosts.table == nil {
+		return err
+	}
+	s.parts.Hosts = s.hosts.table
+	s.observers = append(s.observers, s.hosts.observe)
+	return nil
+}
+
 func (s *stream) openStore(ctx context.Context) (err error) {
-	if s.parts.Store, err = state.Open(ctx, s.State, state.Options{Redis: s.Redis, MaxPoints: s.MaxPoints}); err != nil {
+	withHosts := s.parts.Hosts != nil || s.hosts != nil && s.hosts.settings.Hosts != ""
+	options := state.Options{Redis: s.Redis, MaxPoints: s.MaxPoints, KeepClearest: withHosts}
+	if s.parts.Store, err = state.Open(ctx, s.State, options); err != nil {
 		return err
 	}
 	s.closers = append(s.closers, s.parts.Store)
@@ -177,14 +190,17 @@ func (s *stream) openStore(ctx context.Context) (err error) {
 	return nil
 }
 
-// noteFilter tells the user when stored verdicts were reached with other settings.
+// noteFilter tells the user when stored verdicts were reached with other settings or hosts.
 func (s *stream) noteFilter(ctx context.Context) {
 	const note = "filter"
 	now := fmt.Sprint(s.parts.Rules(alert.ZTF).Examiner.Hash(), " ", s.parts.Rules(alert.LSST).Examiner.Hash(), " ", s.Marginal)
+	if s.parts.Hosts != nil {
+		now += " " + s.parts.Hosts.Fingerprint()
+	}
 	// This is only advice, so an outage is left for the pipeline to report.
 	before, _ := s.parts.Store.Note(ctx, note)
 	if before != nil && string(before) != now {
-		s.log.Warn("the filter's settings have changed; objects keep their verdicts until they gain points, or until 'snblend state requeue --all'")
+		s.log.Warn("the hosts or the filter's settings have changed; objects keep their verdicts until they gain points, or until 'snblend state requeue --all'")
 	}
 	_ = s.parts.Store.SetNote(ctx, note, []byte(now))
 }

@@ -46,6 +46,7 @@ type Table struct {
 	radius     float64       // degrees
 	columns    []string
 	redshifts  int
+	checksum   uint32 // of the file
 }
 
 // Load reads the table, and returns nil if the settings name none.
@@ -71,6 +72,9 @@ func (t *Table) Redshifts() int { return t.redshifts }
 
 // Columns names the columns that were read, as the header spells them.
 func (t *Table) Columns() []string { return t.columns }
+
+// Fingerprint changes with the file's content and with the radius.
+func (t *Table) Fingerprint() string { return fmt.Sprintf("%08x/%g", t.checksum, t.radius) }
 
 // Find returns the galaxy of an object, whose position may be nil. A row that
 // names the object comes first, and then the nearest galaxy within the radius.

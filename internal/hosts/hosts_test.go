@@ -115,6 +115,7 @@ func TestBadTablesAreRefusedWithFileLineAndCause(t *testing.T) {
 		"object,z\n\xc2\xee,0.1\n":             `line 2: object "Âî" is in an unknown code page`,
 		"object,z\na,0.1\nb,0.1\na,0.2\n":      "line 4: line 2 gives the same object another galaxy",
 		"ra,dec,z\n10:20:30,+05:00:00,0.1\n":   `line 2: "10:20:30" is not a number`,
+		"ra,dec,z\n#DIV/0!,5,0.1\n":            `line 2: "#DIV/0!" is not a number`,
 		"ra,dec,z\n10,95,0.1\n":                `line 2: "10", "95" is no position`,
 		"ra,dec,z\n10,,0.1\n":                  `line 2: "10", "" is no position`,
 		"SIMPLE  =                    T":       "it is a FITS file",

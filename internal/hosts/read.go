@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
+	"io"
 	"math"
 	"os"
 	"reflect"
@@ -31,7 +33,8 @@ func readFile(ctx context.Context, path string) (*Table, error) {
 	}
 	defer file.Close()
 	var r reader
-	for block, err := range table.Blocks(file, lacks) {
+	checksum := crc32.NewIEEE()
+	for block, err := range table.Blocks(io.TeeReader(file, checksum), lacks) {
 		noHeader, isNoHeader := errors.AsType[*table.NoHeaderError](err)
 		switch {
 		case isNoHeader:
@@ -45,6 +48,7 @@ func readFile(ctx context.Context, path string) (*Table, error) {
 			return nil, err
 		}
 	}
+	r.table.checksum = checksum.Sum32()
 	return r.finish()
 }
 

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
@@ -89,12 +88,12 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job) (finding, error) 
 	if in.examinedIn(job.Outcome) {
 		return found, nil
 	}
-	var memo fitter.Memo
+	subject := filter.Subject{Object: job.Name, Curve: job.Points, Host: in.host}
 	// Whatever is announced comes from the full fit, and so does not depend on earlier nights.
 	if p.settings.WarmStart && !in.watched && !job.LastNotice().Stands {
-		memo = in.memoIn(job.Outcome)
+		subject.Memo = in.memoIn(job.Outcome)
 	}
-	result, memo, err := p.Rules(job.Survey).Examiner.Reexamine(ctx, job.Name, job.Points, memo)
+	result, memo, err := p.Rules(job.Survey).Examiner.Assess(ctx, subject)
 	if err != nil {
 		return found, err
 	}

@@ -19,6 +19,7 @@ type input struct {
 	settings string // the examiner's hash
 	covered  bool   // there are points enough for a fit
 	watched  bool
+	host     *fitter.Host
 }
 
 // inputOf digests only the points that would be fitted, so that one outside the
@@ -38,12 +39,14 @@ func (p *Pipeline) inputOf(o *state.Object) input {
 		}
 		data = append(append(data, q.Band...), byte(q.Kind))
 	}
+	host := p.hostOf(o)
+	data = appendHost(data, host)
 	// Every alert on a watched object is news, even one outside the window.
 	watched := p.Lenses.Watches(o.Name, o.RA, o.Dec)
 	if watched {
 		data = fmt.Append(data, o.MJD)
 	}
-	return input{digest(data), settings, covered, watched}
+	return input{digest: digest(data), settings: settings, covered: covered, watched: watched, host: host}
 }
 
 func digest(data []byte) string {

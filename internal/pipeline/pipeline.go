@@ -20,6 +20,7 @@ import (
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
@@ -35,7 +36,7 @@ type Decoder interface {
 type Examiner interface {
 	Hash() string
 	Fitted(lightcurve.Curve) lightcurve.Curve
-	Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (filter.Result, fitter.Memo, error)
+	Assess(context.Context, filter.Subject) (filter.Result, fitter.Memo, error)
 }
 
 // Rules are the decisions that apply to one survey.
@@ -51,6 +52,8 @@ type Parts struct {
 	Rules   func(alert.Survey) Rules
 	// Lenses may be nil.
 	Lenses *lenses.Sky
+	// Hosts may be nil. With a table, the store should have [state.Options.KeepClearest].
+	Hosts *hosts.Table
 	// Sinks are named by their outboxes.
 	Sinks map[string]producer.Sink
 	// DeadLetters may be nil where the source keeps its messages, as an archive does.

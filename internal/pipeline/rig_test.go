@@ -123,13 +123,14 @@ func (*examiner) Fitted(curve lightcurve.Curve) lightcurve.Curve {
 	return curve.Where(func(p lightcurve.Point) bool { return p.Flux != outside })
 }
 
-// Reexamine's memo counts the fits in a row that were given one.
-func (e *examiner) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (filter.Result, fitter.Memo, error) {
+// Assess's memo counts the fits in a row that were given one.
+func (e *examiner) Assess(ctx context.Context, subject filter.Subject) (filter.Result, fitter.Memo, error) {
+	object, curve, memo := subject.Object, subject.Curve, subject.Memo
 	e.warm.Store(int64(len(memo)))
 	if e.fits.Add(1); e.before != nil {
 		e.before(ctx, object)
 	}
-	r, points := filter.Result{Object: object, Verdict: filter.Insufficient}, e.Fitted(curve)
+	r, points := filter.Result{Object: object, Verdict: filter.Insufficient, Host: subject.Host}, e.Fitted(curve)
 	if len(points) > 0 {
 		verdicts := map[float64]filter.Verdict{plain: filter.Rejected, lensed: filter.Candidate, borderline: filter.Marginal}
 		r.Verdict, r.Fit = verdicts[points[len(points)-1].Flux], &fitter.Fit{Photometry: points}

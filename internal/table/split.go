@@ -2,6 +2,7 @@ package table
 
 import (
 	"encoding/csv"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -10,7 +11,8 @@ func newCSV(text string, delimiter rune, lazy bool) *csv.Reader {
 	in := csv.NewReader(strings.NewReader(text))
 	in.Comma, in.FieldsPerRecord, in.LazyQuotes = delimiter, -1, lazy
 	in.TrimLeadingSpace = delimiter != '\t'
-	if !strings.Contains(text, "\n#N/A") {
+	startsLine := func(word string) bool { return strings.HasPrefix(text, word) || strings.Contains(text, "\n"+word) }
+	if !slices.ContainsFunc(sheetErrors, startsLine) {
 		in.Comment = '#' // so that quotes in comments do no harm
 	}
 	return in

@@ -182,8 +182,11 @@ func findHeader(lines []string, lacks func([]string) int) (header, error) {
 
 func isComment(line string) bool {
 	line = strings.TrimLeft(line, " \t\"")
-	return strings.HasPrefix(line, "#") && !strings.HasPrefix(line, "#N/A")
+	return strings.HasPrefix(line, "#") && !slices.ContainsFunc(sheetErrors, func(word string) bool { return strings.HasPrefix(line, word) })
 }
+
+// sheetErrors are what spreadsheets put in a cell that has no value. They start no comment.
+var sheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}
 
 // onlySpaced recognises ZTF's forced photometry, which has commas in its header alone.
 func onlySpaced(body string, h header) bool {

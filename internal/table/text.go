@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -86,7 +87,12 @@ func decodeText(data []byte) (text string, guessed bool, err error) {
 	if bytes.IndexByte(data, 0) >= 0 {
 		return "", false, errors.New("it is not text; save the table as CSV")
 	}
-	return lineEnds.Replace(string(data)), guessed, nil
+	text = string(data)
+	// Searching is far faster than replacing, and most tables need nothing replaced.
+	if slices.ContainsFunc([]string{"\r", "\ufeff", "\x1a", "\u200b"}, func(mark string) bool { return strings.Contains(text, mark) }) {
+		text = lineEnds.Replace(text)
+	}
+	return text, guessed, nil
 }
 
 // encodingOf returns nil if a file's first bytes do not show its encoding.

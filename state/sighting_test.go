@@ -1,0 +1,32 @@
+package state
+
+import (
+	"bytes"
+	"testing"
+
+	"github.com/snblend/snblend/internal/testenv"
+)
+
+func TestTheClearestSightingIsKeptAndMakesAnObjectChanged(t *testing.T) {
+	clearest, latest := alertOf("o", 5), alertOf("o", 5, 7)
+	latest.Points[1].Flux = 1
+	s := open(t, "", Options{KeepClearest: true})
+	add(t, s, latest)
+	finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Settled})
+
+	add(t, s, clearest) // late, and with no point that is new
+	want := Sighting{RA: clearest.RA, Dec: clearest.Dec, SNR: clearest.Points[0].Flux / clearest.Points[0].FluxErr}
+	testenv.Equal(t, "sighting", get(t, s, "o").Clearest, want)
+	finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Settled})
+
+	add(t, s, latest, clearest)
+	testenv.Equal(t, "stage after repeats", get(t, s, "o").Stage, Settled)
+
+	var export bytes.Buffer
+	testenv.Value(s.Export(t.Context(), &export))(t)
+	other := open(t, "", Options{})
+	add(t, other, clearest)
+	testenv.Equal(t, "sighting without the option", get(t, other, "o").Clearest, Sighting{})
+	testenv.Value(other.Import(t.Context(), &export))(t)
+	testenv.Equal(t, "imported sighting", get(t, other, "o").Clearest, want)
+}
