@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/schemas"
 )
@@ -146,7 +147,44 @@ type skyPortalAnnotation struct {
 		Mu         *float64          `json:"mu,omitempty"`
 		SecondPeak *float64          `json:"second_peak_mjd,omitempty"`
 		Lens       string            `json:"known_lens,omitempty"`
+		*skyPortalLensing
 	} `json:"data"`
+}
+
+// skyPortalLensing is flat, since scanners filter and sort on an annotation's own keys.
+type skyPortalLensing struct {
+	PLensed       float64 `json:"p_lensed"`
+	FoundBy       string  `json:"found_by,omitempty"`
+	DelayMeasured bool    `json:"delay_measured"`
+	Class         string  `json:"class"`
+	Redshift      float64 `json:"redshift"`
+	Magnification float64 `json:"magnification"`
+	Alternative   string  `json:"alternative"`
+	Prior         float64 `json:"evidence_prior"`
+	Brightness    float64 `json:"evidence_brightness"`
+	DelayEvidence float64 `json:"evidence_delay"`
+	Host          float64 `json:"evidence_host"`
+	NotSupernova  float64 `json:"evidence_not_supernova"`
+}
+
+func skyPortalLensingOf(c schemas.Candidate) *skyPortalLensing {
+	if !present.HasLensing(c.Result) {
+		return nil
+	}
+	return &skyPortalLensing{
+		PLensed:       c.PLensed,
+		FoundBy:       present.FoundBy(c.FoundBy, ","),
+		DelayMeasured: c.DelayMeasured,
+		Class:         c.Class,
+		Redshift:      c.Redshift.Median,
+		Magnification: c.Magnification.Median,
+		Alternative:   present.Alternative(c.Alternative),
+		Prior:         c.Evidence.Prior,
+		Brightness:    c.Evidence.Brightness,
+		DelayEvidence: c.Evidence.Delay,
+		Host:          c.Evidence.Host,
+		NotSupernova:  c.Evidence.NotSupernova,
+	}
 }
 
 // annotation replaces snblend's own, since an origin may have only one.
@@ -155,8 +193,12 @@ func (s *SkyPortal) annotation(ctx context.Context, c schemas.Candidate) error {
 	d := &note.Data
 	d.Event, d.Verdict, d.Rank = c.Event, string(c.Verdict), c.Context.Rank
 	if c.Fit != nil {
-		d.Score, d.Delay, d.Mu, d.SecondPeak = &c.Score, &c.Delay.Median, &c.Mu.Median, &c.SecondPeak
+		d.Score = &c.Score
 	}
+	if present.ShowsDelay(c.Result) {
+		d.Delay, d.Mu, d.SecondPeak = &c.Delay.Median, &c.Mu.Median, &c.SecondPeak
+	}
+	d.skyPortalLensing = skyPortalLensingOf(c)
 	for _, m := range c.Context.Matches {
 		d.Lens = cmp.Or(d.Lens, m.Name)
 	}

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/schemas"
 )
@@ -81,6 +83,22 @@ func (s *Slack) Send(ctx context.Context, events []schemas.Candidate) error {
 	})
 }
 
+// findings says why an object stands or was retracted.
+func findings(c schemas.Candidate) []string {
+	var lines []string
+	if c.Event == schemas.EventRetracted || present.HasLensing(c.Result) {
+		lines = slices.Concat(c.Reasons, present.Accounts(c.Result))
+	}
+	if present.HasLensing(c.Result) {
+		lines = append(lines, present.Evidence(c.Evidence))
+	}
+	if c.Event != schemas.EventRetracted && present.ShowsDelay(c.Result) {
+		lines = append(lines, fmt.Sprintf("Score %.1f, delay %.1f d (%.1f to %.1f), flux ratio %.2f; second peak on %s",
+			c.Score, c.Delay.Median, c.Delay.Lo, c.Delay.Hi, c.Mu.Median, lightcurve.UTC(c.SecondPeak).Format(time.DateOnly)))
+	}
+	return lines
+}
+
 // describe gives a headline and then what decides on follow-up.
 func describe(c schemas.Candidate) []string {
 	headline := map[schemas.EventKind]string{
@@ -94,11 +112,11 @@ func describe(c schemas.Candidate) []string {
 	if p, ok := c.Measurements.LastDetection(); ok {
 		lines[1] += fmt.Sprintf("; %s = %.1f on %s", p.Band, lightcurve.Magnitude(p.Flux), lightcurve.UTC(p.MJD).Format(time.DateOnly))
 	}
-	if c.Event == schemas.EventRetracted {
-		lines = append(lines, c.Reasons...)
-	} else if c.Fit != nil && c.Event != schemas.EventWatchlist {
-		lines = append(lines, fmt.Sprintf("Score %.1f, delay %.1f d (%.1f to %.1f), flux ratio %.2f; second peak on %s",
-			c.Score, c.Delay.Median, c.Delay.Lo, c.Delay.Hi, c.Mu.Median, lightcurve.UTC(c.SecondPeak).Format(time.DateOnly)))
+	if present.HasLensing(c.Result) {
+		lines[0] += ", " + present.Headline(c.Result)
+	}
+	if c.Event != schemas.EventWatchlist {
+		lines = append(lines, findings(c)...)
 	}
 	for _, m := range c.Context.Matches {
 		lines = append(lines, fmt.Sprintf("%.1f arcsec from %s (%s)", m.Separation, m.Name, m.Catalogue))

@@ -9,32 +9,32 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
 
 // The columns have fixed widths, so that a table can be printed as events arrive.
-const eventRow = "%-19s %-9s %-12s %9s %9s %9s %-17s %-17s %7s\n"
+const eventRow = "%-19s %-9s %-12s %9s %9s %9s %9s %-19s %-17s %-17s %7s\n"
 
 func printEventHeader(w io.Writer) {
-	fmt.Fprintf(w, eventRow, "OBJECT", "EVENT", "VERDICT", "RA", "DEC", "MJD", "DELAY (d)", "FLUX RATIO", "SCORE")
+	fmt.Fprintf(w, eventRow, "OBJECT", "EVENT", "VERDICT", "RA", "DEC", "MJD", "P(LENSED)", "FOUND BY", "DELAY (d)", "FLUX RATIO", "SCORE")
 }
 
 func printEvent(w io.Writer, c schemas.Candidate) error {
 	delay, mu, score := eventFit(c)
-	_, err := fmt.Fprintf(w, eventRow, printable(c.Object), printable(string(c.Event)), printable(string(c.Verdict)),
-		fmt.Sprintf("%.5f", c.RA), fmt.Sprintf("%+.5f", c.Dec), fmt.Sprintf("%.2f", c.MJD), delay, mu, score)
+	probability, foundBy := lensingCells(c.Result)
+	row := fmt.Sprintf(eventRow, printable(c.Object), printable(string(c.Event)), printable(string(c.Verdict)),
+		fmt.Sprintf("%.5f", c.RA), fmt.Sprintf("%+.5f", c.Dec), fmt.Sprintf("%.2f", c.MJD), probability, foundBy, delay, mu, score)
+	if present.HasLensing(c.Result) {
+		row += indented(present.Accounts(c.Result)[0], present.Evidence(c.Evidence))
+	}
+	_, err := io.WriteString(w, row)
 	return err
 }
 
-// eventFit gives medians with their 68% intervals.
-func eventFit(c schemas.Candidate) (delay, mu, score string) {
-	if c.Fit == nil {
-		return "-", "-", "-"
-	}
-	return fmt.Sprintf("%.1f (%.1f-%.1f)", c.Delay.Median, c.Delay.Lo, c.Delay.Hi),
-		fmt.Sprintf("%.2f (%.2f-%.2f)", c.Mu.Median, c.Mu.Lo, c.Mu.Hi), fmt.Sprintf("%.1f", c.Score)
-}
+// eventFit gives medians with their 68% intervals, or dashes for what was not measured.
+func eventFit(c schemas.Candidate) (delay, mu, score string) { return fitCells(c.Result) }
 
 // printable keeps text that came in an alert from steering the terminal.
 func printable(text string) string {
@@ -65,9 +65,13 @@ func standing(ctx context.Context, store *state.Store) ([]schemas.Candidate, err
 		return nil
 	})
 	slices.SortFunc(all, func(a, b schemas.Candidate) int {
-		return cmp.Or(cmp.Compare(b.Context.Rank, a.Context.Rank), cmp.Compare(a.Object, b.Object))
+		return cmp.Or(placeOf(a).Compare(placeOf(b)), cmp.Compare(a.Object, b.Object))
 	})
 	return all, err
+}
+
+func placeOf(c schemas.Candidate) present.Place {
+	return present.Place{HasLensing: present.HasLensing(c.Result), Rank: c.Context.Rank}
 }
 
 func printEvents(w io.Writer, events []schemas.Candidate) error {

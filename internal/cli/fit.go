@@ -13,6 +13,7 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/lcfile"
 	"github.com/snblend/snblend/lightcurve"
 )
@@ -71,7 +72,7 @@ func newFitCommand(a *app) *cobra.Command {
 		subjects := galaxies.subjects(curves)
 		out, bar := cmd.OutOrStdout(), a.progress("fitting", int64(len(curves)))
 		defer bar.Close()
-		report := newFitReport(curves)
+		report := newFitReport(curves, bySurvey[alert.ZTF].Fit.Family == fitter.FamilyPopulation)
 		for r, err := range examineAll(cmd.Context(), curves, subjects, bySurvey, jobs, func() { bar.Add(1) }) {
 			if bar.Clear(); cmd.Context().Err() != nil {
 				break

@@ -9,21 +9,24 @@ import (
 	"unicode/utf8"
 
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/lcfile"
+	"github.com/snblend/snblend/internal/present"
 )
 
 // fitReport prints fit's table a row at a time, and sums it up.
 type fitReport struct {
 	nameWidth    int
+	lensing      bool // the profiles give a probability of lensing
+	alone        bool // there is one object
 	done, failed int
 	verdicts     map[filter.Verdict]int
 	profiles     map[string]bool
 	flagged      map[filter.Verdict][]string
 }
 
-func newFitReport(curves []lcfile.Curve) *fitReport {
+func newFitReport(curves []lcfile.Curve, lensing bool) *fitReport {
 	r := &fitReport{nameWidth: len("OBJECT"), verdicts: map[filter.Verdict]int{}, profiles: map[string]bool{}, flagged: map[filter.Verdict][]string{}}
+	r.lensing, r.alone = lensing, len(curves) == 1
 	for _, c := range curves {
 		r.nameWidth = max(r.nameWidth, utf8.RuneCountInString(c.Object))
 	}
@@ -34,39 +37,75 @@ func (f *fitReport) count(r filter.Result) {
 	f.done++
 	f.verdicts[r.Verdict]++
 	f.profiles[r.Profile] = true
-	if r.Verdict == filter.Candidate || r.Verdict == filter.Marginal {
+	if present.Flagged(r) {
 		f.flagged[r.Verdict] = append(f.flagged[r.Verdict], r.Object)
 	}
 }
 
 // row prints a result that has been counted.
 func (f *fitReport) row(out io.Writer, r filter.Result) error {
+	text := f.shapeRow
+	if f.lensing {
+		text = f.lensingRow
+	}
+	_, err := io.WriteString(out, text(r))
+	return err
+}
+
+// lensingRow explains a flagged object, or the only one, below its row. Any
+// other has its likeliest account and its first reason in the row.
+func (f *fitReport) lensingRow(r filter.Result) (text string) {
+	const layout = "%-*s  %-12s %6v  %9s %-19s %-17s %-17s %7s  %s"
+	if f.done == 1 {
+		text = tableLine(layout, f.nameWidth, "OBJECT", "VERDICT", "POINTS", "P(LENSED)", "FOUND BY", "DELAY, DAYS (68%)", "FLUX RATIO (68%)", "SCORE", "WHY NOT")
+	}
+	var why, below string
+	switch {
+	case !present.HasLensing(r):
+		why = firstReason(r)
+	case present.Flagged(r) || f.alone:
+		below = indented(slices.Concat(present.Accounts(r), []string{present.Evidence(r.Evidence)}, r.Reasons)...)
+	default:
+		why = fmt.Sprintf("Likeliest: %s. %s", present.Alternative(r.Alternative), firstReason(r))
+	}
+	probability, foundBy := lensingCells(r)
+	delay, mu, score := fitCells(r)
+	return text + tableLine(layout, f.nameWidth, r.Object, r.Verdict, r.Points, probability, foundBy, delay, mu, score, why) + below
+}
+
+// shapeRow is for the paper's test, on the shape of the light curve alone.
+func (f *fitReport) shapeRow(r filter.Result) (text string) {
 	const layout = "%-*s  %-12s %6v  %-17s %-17s %7s %8s  %s"
 	if f.done == 1 {
-		fmt.Fprintf(out, layout+"\n", f.nameWidth, "OBJECT", "VERDICT", "POINTS", "DELAY, DAYS (68%)", "FLUX RATIO (68%)", "SCORE", "DCHI2", "WHY NOT")
+		text = tableLine(layout, f.nameWidth, "OBJECT", "VERDICT", "POINTS", "DELAY, DAYS (68%)", "FLUX RATIO (68%)", "SCORE", "DCHI2", "WHY NOT")
 	}
-	delay, mu, score, chi2, why := "-", "-", "-", "-", ""
+	chi2, why := "-", ""
 	if r.Fit != nil {
 		sum := 0.0
 		for _, band := range slices.Sorted(maps.Keys(r.DeltaChi2)) {
 			sum += r.DeltaChi2[band]
 		}
-		delay, mu = withRange(r.Delay, 1), withRange(r.Mu, 2)
-		score, chi2 = fmt.Sprintf("%.1f", r.Score), fmt.Sprintf("%.1f", sum)
+		chi2 = fmt.Sprintf("%.1f", sum)
 	}
-	if len(r.Reasons) > 0 {
-		why = r.Reasons[0]
+	if r.Verdict != filter.Candidate {
+		why = firstReason(r)
 	}
-	if len(r.Reasons) > 1 {
-		why += fmt.Sprintf(" (and %d more)", len(r.Reasons)-1)
-	}
-	line := fmt.Sprintf(layout, f.nameWidth, r.Object, r.Verdict, r.Points, delay, mu, score, chi2, why)
-	_, err := fmt.Fprintln(out, strings.TrimRight(line, " "))
-	return err
+	delay, mu, score := fitCells(r)
+	return text + tableLine(layout, f.nameWidth, r.Object, r.Verdict, r.Points, delay, mu, score, chi2, why)
 }
 
-func withRange(i fitter.Interval, decimals int) string {
-	return fmt.Sprintf("%.*f (%.*f-%.*f)", decimals, i.Median, decimals, i.Lo, decimals, i.Hi)
+func tableLine(layout string, cells ...any) string {
+	return strings.TrimRight(fmt.Sprintf(layout, cells...), " ") + "\n"
+}
+
+func firstReason(r filter.Result) string {
+	switch len(r.Reasons) {
+	case 0:
+		return ""
+	case 1:
+		return r.Reasons[0]
+	}
+	return fmt.Sprintf("%s (and %d more)", r.Reasons[0], len(r.Reasons)-1)
 }
 
 // summary gives the paper's funnel: covered, converged, marginal and candidate.

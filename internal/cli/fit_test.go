@@ -46,7 +46,7 @@ func TestFitGoesOnPastABadFileAndKeepsTheOrder(t *testing.T) {
 		t.Error("the results depend on the number of jobs")
 	}
 	table, _ := runFiles(t, 1, "fit", dir)
-	if !regexp.MustCompile(`(?s)VERDICT.*\nlsst-016 +candidate +160 +3\d\.\d \(.*candidate +1 +50.00% of the converged: lsst-016`).MatchString(table) {
+	if !regexp.MustCompile(`(?s)VERDICT.*\nlsst-016 +candidate +160 +\S+ +\S+ +3\d\.\d \(.*candidate +1 +50.00% of the converged: lsst-016`).MatchString(table) {
 		t.Errorf("the table is:\n%s", table)
 	}
 }

@@ -91,14 +91,19 @@ func FileName(object string) string {
 	return fmt.Sprintf("_%s_%x", safe[:min(len(safe), longest)], sum[:6])
 }
 
-// label keeps text from outside short, and to the characters that every format and font has.
-func label(text string) string {
-	text = strings.Map(func(r rune) rune {
+// ascii keeps text to the characters that every format and font has.
+func ascii(text string) string {
+	return strings.Map(func(r rune) rune {
 		if r < ' ' || r > '~' {
 			return '?'
 		}
 		return r
 	}, text)
+}
+
+// label keeps a name from outside short, and [ascii].
+func label(text string) string {
+	text = ascii(text)
 	return text[:min(len(text), 60)]
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -36,43 +37,75 @@ func bandStyle(b lightcurve.Band) draw.GlyphStyle {
 	return style
 }
 
-// Object draws the two fits side by side, their residuals, and the posterior
-// of the lens. Without a fit it draws the points given.
+// The sizes of an object's picture, which grows with its explanation.
+const (
+	objectWidth     = 30 * vg.Centimeter
+	unfittedWidth   = 20 * vg.Centimeter
+	curvesHeight    = 9.6 * vg.Centimeter
+	residualsHeight = 4.1 * vg.Centimeter
+	posteriorHeight = 5.9 * vg.Centimeter
+)
+
+// panelRow is panels of one height, side by side.
+type panelRow struct {
+	panels []*Panel
+	height vg.Length
+}
+
+// Object says why an object is or is not a candidate, and draws the two fits side
+// by side with their residuals. Only where the light curve shows a second image does
+// it draw the images apart, and their posterior. Without a fit it draws the points given.
 func Object(r filter.Result, points lightcurve.Curve) Picture {
-	title := fmt.Sprintf("%s: %s", label(r.Object), label(string(r.Verdict)))
 	if r.Fit == nil || len(r.CurveMJD) == 0 {
-		p := NewPanel(title, "MJD", "flux (microjansky)")
+		p := NewPanel("", "MJD", "flux (microjansky)")
 		p.data(points.Measured(), true)
-		return p.Picture()
+		return stack(r, unfittedWidth, []panelRow{{panels: []*Panel{p}, height: curvesHeight}})
 	}
-	f := r.Fit
-	title += fmt.Sprintf(", score %.1f, delay %.1f (%.1f to %.1f) d, ratio %.2f (%.2f to %.2f)",
-		f.Score, f.Delay.Median, f.Delay.Lo, f.Delay.Hi, f.Mu.Median, f.Mu.Lo, f.Mu.Hi)
-	one, oneResiduals := fitPanels(f, f.OneImage, "One image")
-	two, twoResiduals := fitPanels(f, f.TwoImages, "Two images")
+	resolved := present.ShowsDelay(r)
+	name := "Two images"
+	if !resolved {
+		name = "Two images, not told apart"
+	}
+	one, oneResiduals := fitPanels(r.Fit, r.OneImage, "One image", false)
+	two, twoResiduals := fitPanels(r.Fit, r.TwoImages, name, resolved)
 	reach := max(3, oneResiduals.Y.Max, -oneResiduals.Y.Min, twoResiduals.Y.Max, -twoResiduals.Y.Min)
 	oneResiduals.Y.Min, oneResiduals.Y.Max, twoResiduals.Y.Min, twoResiduals.Y.Max = -reach, reach, -reach, reach
-	joint, delay := posteriorPanels(f)
-	rows := [][]*Panel{{one, two}, {oneResiduals, twoResiduals}, {joint, delay}}
+	rows := []panelRow{
+		{panels: []*Panel{one, two}, height: curvesHeight},
+		{panels: []*Panel{oneResiduals, twoResiduals}, height: residualsHeight},
+	}
+	if resolved {
+		joint, delay := posteriorPanels(r.Fit)
+		rows = append(rows, panelRow{panels: []*Panel{joint, delay}, height: posteriorHeight})
+	}
+	return stack(r, objectWidth, rows)
+}
 
-	p := Picture{width: 30 * vg.Centimeter, height: 21 * vg.Centimeter}
-	for _, panel := range slices.Concat(rows...) {
-		p.err = errors.Join(p.err, panel.err)
+// stack puts the rows below the explanation of a result.
+func stack(r filter.Result, width vg.Length, rows []panelRow) Picture {
+	const margins = 12 // points, above and below together
+	top := explain(r, width)
+	p := Picture{width: width, height: top.height() + margins}
+	if top.chart != nil {
+		p.err = top.chart.err
+	}
+	for _, row := range rows {
+		p.height += row.height
+		for _, panel := range row.panels {
+			p.err = errors.Join(p.err, panel.err)
+		}
 	}
 	p.draw = func(c draw.Canvas) {
-		style := one.Title.TextStyle
-		style.Font.Size = 14
-		c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y}, title)
-		top, height := c.Max.Y-26, c.Max.Y-26-c.Min.Y
-		for i, share := range []vg.Length{0.49, 0.21, 0.3} {
-			for j, panel := range rows[i] {
-				cell := draw.Tiles{Rows: 1, Cols: 2, PadX: 14}.At(c, j, 0)
-				cell.Max.Y, cell.Min.Y = top, top-share*height+6
+		c = top.draw(c)
+		for _, row := range rows {
+			for i, panel := range row.panels {
+				cell := draw.Tiles{Rows: 1, Cols: len(row.panels), PadX: 14}.At(c, i, 0)
+				cell.Min.Y = c.Max.Y - row.height + 6
 				// Insetting by what the y axis takes lines up the rows' time axes.
 				cell.Min.X += max(0, 52-(panel.DataCanvas(cell).Min.X-cell.Min.X))
 				panel.Draw(cell)
 			}
-			top -= share * height
+			c.Max.Y -= row.height
 		}
 	}
 	return p
@@ -92,7 +125,8 @@ func (p *Panel) data(points lightcurve.Curve, legend bool) {
 	}
 }
 
-func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string) (curves, residuals *Panel) {
+// fitPanels draws a model, and with split each of its images too.
+func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string, split bool) (curves, residuals *Panel) {
 	chi2 := 0.0
 	for _, band := range lightcurve.AllBands() {
 		chi2 += model.Chi2[band].Median
@@ -117,7 +151,7 @@ func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string) (curves, resid
 			curves.Add(credible)
 		}
 		curves.Line(series(c.Median), style.Color, "")
-		if second := series(c.Second); len(second) > 0 && len(c.Second) == len(c.Median) {
+		if second := series(c.Second); split && len(second) > 0 && len(c.Second) == len(c.Median) {
 			first := series(c.Median)
 			for i := range first {
 				first[i].Y -= second[i].Y
@@ -134,7 +168,7 @@ func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string) (curves, resid
 		residuals.Marks(m, style, "")
 	}
 	curves.data(f.Photometry, true)
-	if slices.ContainsFunc(model.Curves, func(c fitter.BandCurve) bool { return len(c.Second) > 0 }) {
+	if split && slices.ContainsFunc(model.Curves, func(c fitter.BandCurve) bool { return len(c.Second) > 0 }) {
 		curves.Legend.Add("first image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{5, 3}}})
 		curves.Legend.Add("second image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{1.5, 2}}})
 	}

@@ -34,10 +34,17 @@ func TestFitDrawsInEachForm(t *testing.T) {
 			t.Errorf("%s starts %.8q", name, data)
 		}
 	}
-	texts := svgTexts(t, filepath.Join(dir, "a.svg"))
-	for _, want := range []string{"ZTF18abobkii: rejected", "One image", "Two images", "second image", "residual", "Posterior and its modes"} {
-		if !strings.Contains(texts, want) {
-			t.Errorf("the picture lacks %q", want)
+	// The images are drawn apart for any object under the paper's profile, and otherwise only for one that shows both.
+	snblend(t, "fit", "--profile", "paper", "--filter.selection.seeds", "1", "--filter.selection.votes", "1", "--plot", filepath.Join(dir, "paper.svg"), curve)
+	for name, wanted := range map[string][]string{
+		"a.svg":     {"ZTF18abobkii: rejected", "One image", "Two images", "residual"},
+		"paper.svg": {"One image", "Two images", "second image", "residual", "Posterior and its modes"},
+	} {
+		texts := svgTexts(t, filepath.Join(dir, name))
+		for _, want := range wanted {
+			if !strings.Contains(texts, want) {
+				t.Errorf("%s lacks %q", name, want)
+			}
 		}
 	}
 }

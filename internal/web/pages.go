@@ -14,6 +14,7 @@ import (
 
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/picture"
+	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/state"
 )
@@ -26,6 +27,13 @@ var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"mag":  func(flux float64) string { return fmt.Sprintf("%.1f", lightcurve.Magnitude(flux)) },
 	"num":  func(digits int, v float64) string { return strconv.FormatFloat(v, 'f', digits, 64) },
 	"sexa": sexagesimal,
+
+	"accounts":    present.Accounts,
+	"alternative": present.Alternative,
+	"foundBy":     present.FoundBy,
+	"hasLensing":  present.HasLensing,
+	"probability": present.Probability,
+	"terms":       present.Terms,
 }).ParseFS(assets, "assets/*.html"))
 
 // page is what every template gets.
@@ -105,7 +113,7 @@ func (d *Detail) download(name string) ([]byte, error) {
 		}
 		err = csv.NewWriter(&out).WriteAll(rows)
 	default:
-		result := filter.Result{Object: d.Name, Verdict: filter.Verdict(d.Verdict)}
+		result := filter.Result{Object: d.Name, Verdict: filter.Verdict(d.Verdict), Reasons: d.Reasons}
 		if d.Event != nil {
 			result = d.Event.Result
 		}
@@ -126,7 +134,7 @@ func (d *Detail) Brightness() (lines []Brightness) {
 	for _, band := range d.Points.Bands() {
 		if p, ok := d.Points.In(band).LastDetection(); ok {
 			line := Brightness{Band: band, Latest: p}
-			if d.Standing && d.Event != nil && d.Event.Fit != nil {
+			if d.ShowsSecondImage() {
 				_, line.Second = d.Event.Flux(band, d.MJD)
 				_, line.Top = d.Event.Flux(band, d.Event.SecondPeak)
 			}
@@ -134,6 +142,11 @@ func (d *Detail) Brightness() (lines []Brightness) {
 		}
 	}
 	return lines
+}
+
+// ShowsSecondImage reports whether the object stands, with a second image to plan for.
+func (d *Detail) ShowsSecondImage() bool {
+	return d.Standing && d.Event != nil && present.ShowsDelay(d.Event.Result)
 }
 
 // SecondPeakAge says how the second peak lies to the latest alert.

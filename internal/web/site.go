@@ -10,9 +10,11 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/schemas"
@@ -56,8 +58,25 @@ type Row struct {
 	SecondPeak *float64          `json:"second_peak"`
 	Latest     *lightcurve.Point `json:"latest"` // detection
 	Context    schemas.Context   `json:"context"`
+	// The fields from PLensed to Alternative are nil for an event without a probability of lensing.
+	PLensed       *float64            `json:"p_lensed"`
+	Evidence      *fitter.Evidence    `json:"evidence"`
+	Class         *string             `json:"class"`
+	Redshift      *fitter.Interval    `json:"redshift"`
+	Magnification *fitter.Interval    `json:"magnification"`
+	Alternative   *fitter.Alternative `json:"alternative"`
+	FoundBy       []filter.Signature  `json:"found_by"`
+	DelayMeasured bool                `json:"delay_measured"`
+	Host          *fitter.Host        `json:"host"`
+	// ShowsDelay and Flagged are [present.ShowsDelay] and [present.Flagged], for the page.
+	ShowsDelay bool `json:"-"`
+	Flagged    bool `json:"-"`
 
 	notice state.Notice
+}
+
+func (r Row) place() present.Place {
+	return present.Place{HasLensing: r.PLensed != nil, Rank: r.Context.Rank}
 }
 
 func (s *Site) lastEvent(ctx context.Context, key state.Key) (*schemas.Candidate, error) {
@@ -106,7 +125,7 @@ func (s *Site) list(ctx context.Context, query string) ([]Row, error) {
 		return slices.Index([]bool{r.Standing, r.Event == schemas.EventWatchlist, true}, true)
 	}
 	slices.SortFunc(rows, func(a, b Row) int {
-		return cmp.Or(cmp.Compare(order(a), order(b)), cmp.Compare(b.Context.Rank, a.Context.Rank), cmp.Compare(a.Name, b.Name))
+		return cmp.Or(cmp.Compare(order(a), order(b)), a.place().Compare(b.place()), cmp.Compare(a.Name, b.Name))
 	})
 	return rows, err
 }
@@ -116,6 +135,12 @@ func rowOf(o *state.Object, c *schemas.Candidate) Row {
 		RA: c.RA, Dec: c.Dec, MJD: c.MJD, Context: c.Context, notice: o.LastNotice()}
 	if c.Fit != nil {
 		r.Score, r.Delay, r.Mu, r.SecondPeak = new(c.Score), new(c.Delay), new(c.Mu), new(c.SecondPeak)
+	}
+	r.FoundBy, r.DelayMeasured, r.Host = c.FoundBy, c.DelayMeasured, c.Host
+	r.ShowsDelay, r.Flagged = present.ShowsDelay(c.Result), present.Flagged(c.Result)
+	if present.HasLensing(c.Result) {
+		r.PLensed, r.Evidence, r.Alternative = new(c.PLensed), new(c.Evidence), new(c.Alternative)
+		r.Class, r.Redshift, r.Magnification = new(c.Class), new(c.Redshift), new(c.Magnification)
 	}
 	if p, ok := c.Measurements.LastDetection(); ok {
 		r.Latest = &p
