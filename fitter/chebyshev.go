@@ -9,6 +9,19 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
+// Likelihood names the distribution of a measurement about the model.
+type Likelihood string
+
+// The likelihoods of the [Chebyshev] family. The empty string means Gaussian.
+const (
+	LikelihoodGaussian Likelihood = "gaussian"
+	// LikelihoodCauchy takes each point's error as the half width of a Cauchy
+	// distribution, so that a few wild points hardly move the fit. Every
+	// chi-square, and so the DIC, is then the deviance 2 sum ln(1 + r^2) of the
+	// residuals r, which are in units of their errors.
+	LikelihoodCauchy Likelihood = "cauchy"
+)
+
 // Chebyshev is the paper's family: in each band a log-normal envelope times a
 // Chebyshev series, seven free parameters in all.
 //
@@ -23,6 +36,8 @@ type Chebyshev struct {
 	// Gate softens the second image's turn-on. A hard edge has no gradient in
 	// the delay, and the sampler diverges on it.
 	Gate float64 `json:"gate" help:"width of the second image's turn-on, days"`
+	// Likelihood is Gaussian in the paper's results; it also tried Cauchy.
+	Likelihood Likelihood `json:"likelihood" help:"gaussian, or cauchy, which withstands outliers and is slower"`
 }
 
 // DefaultChebyshev returns the paper's priors. LogN puts the peak of the
@@ -32,7 +47,7 @@ func DefaultChebyshev() Chebyshev {
 		Smoother: lightcurve.Smoother{Width: 5, Passes: 10, Step: 0.1},
 		Window:   lightcurve.Window{Before: 40, After: 50, Fraction: 0.15, Margin: 10},
 		LogN:     Normal{3.375, 0.4}, B: Normal{3.5, 0.5}, LogSigma: Normal{math.Log(0.5), 0.4},
-		TermSD: 5, Gate: 0.5,
+		TermSD: 5, Gate: 0.5, Likelihood: LikelihoodGaussian,
 	}
 }
 
@@ -45,6 +60,9 @@ func (c Chebyshev) validate() error {
 	}
 	if !(min(c.LogN.SD, c.B.SD, c.LogSigma.SD, c.TermSD, c.Gate) > 0) {
 		return errors.New("every sd, term_sd and gate must be positive")
+	}
+	if !slices.Contains([]Likelihood{"", LikelihoodGaussian, LikelihoodCauchy}, c.Likelihood) {
+		return fmt.Errorf("likelihood %q is unknown; use gaussian or cauchy", c.Likelihood)
 	}
 	return nil
 }

@@ -82,14 +82,18 @@ func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevMod
 	return m
 }
 
-// design fills the envelope and Gram matrix of band j.
-func (m *chebyshevModel) design(j int, x []float64, lens Draw) *vec.Linear {
-	x = x[perBand*j:]
-	band, e, sigma := &m.bands[j], &m.envelope, math.Exp(x[2])
+// setEnvelope fills e from the coordinates x of band j.
+func (m *chebyshevModel) setEnvelope(e *vec.Envelope, j int, x []float64, lens Draw) {
+	band, sigma := &m.bands[j], math.Exp(x[2])
 	lead := x[1] * sigma * sigma
 	e.LogN, e.B, e.InvSigma, e.InvEnd = x[0]+x[1]*lead/2, band.pivot+lead, 1/sigma, band.invEnd
 	e.Mu, e.Delay, e.Gate = lens.Mu, lens.Delay, m.gate
-	vec.Design(band.blocks, e, &m.gram)
+}
+
+// design fills the envelope and Gram matrix of band j.
+func (m *chebyshevModel) design(j int, x []float64, lens Draw) *vec.Linear {
+	m.setEnvelope(&m.envelope, j, x[perBand*j:], lens)
+	vec.Design(m.bands[j].blocks, &m.envelope, &m.gram)
 	return &m.linear
 }
 
@@ -115,12 +119,14 @@ func (m *chebyshevModel) LogDensity(x, grad []float64) float64 {
 	return finite(logp + m.lens.add(x, grad, lens, byLogMu, byDelay))
 }
 
+// chebyshevShape is one band's whole light curve.
+type chebyshevShape struct {
+	envelope vec.Envelope
+	terms    [vec.Terms]float64 // 1, then the coefficients
+}
+
 func (m *chebyshevModel) realise(x []float64, rng *rand.Rand) realisation {
-	type shape struct {
-		envelope vec.Envelope
-		terms    [vec.Terms]float64
-	}
-	shapes := make([]shape, len(m.bands))
+	shapes := make([]chebyshevShape, len(m.bands))
 	r := realisation{shape: string(FamilyChebyshev), scatter: 1, chi2: make([]float64, len(m.bands))}
 	lens := m.lens.draw(x)
 	for j := range m.bands {
@@ -133,7 +139,13 @@ func (m *chebyshevModel) realise(x []float64, rng *rand.Rand) realisation {
 			r.chi2[j] += a[i/vec.Terms] * v * a[i%vec.Terms]
 		}
 	}
-	r.flux = func(j int, mjd float64) (first, second float64) {
+	r.flux = m.flux(shapes, lens)
+	return r
+}
+
+// flux returns the function that gives each image's flux in band j, in nJy.
+func (m *chebyshevModel) flux(shapes []chebyshevShape, lens Draw) func(j int, mjd float64) (first, second float64) {
+	return func(j int, mjd float64) (first, second float64) {
 		e := &shapes[j].envelope
 		image := func(t float64) float64 {
 			d := (math.Log(t+vec.TimeFloor) - e.B) * e.InvSigma
@@ -149,5 +161,4 @@ func (m *chebyshevModel) realise(x []float64, rng *rand.Rand) realisation {
 		}
 		return image(mjd - m.start), second
 	}
-	return r
 }

@@ -11,24 +11,61 @@ import (
 // search finds the modes of each band's one-image fit and of the joint two-image fit.
 func (c Chebyshev) search(ctx context.Context, d *Data) (*hypotheses, error) {
 	h := &hypotheses{photometry: d.Points, lens: d.settings.Lens.compile()}
-	for _, band := range d.Bands {
-		m := newChebyshevModel(d, []BandPeak{band}, nil)
-		climber := m.climber()
-		var peaks []nuts.Peak
-		for _, start := range m.bands[0].starts([]float64{-1.5, -0.75, 0, 0.75}, []float64{-1.5, -0.5, 0.5}, []float64{-2, 0, 1.5}) {
-			peaks = append(peaks, climber.Climb(m, start))
-		}
-		h.one = append(h.one, part{bands: bandsOf([]BandPeak{band}), modes: climber.Modes(peaks, modeDepth, maxModes)})
+	findModes := gaussianModes
+	if c.Likelihood == LikelihoodCauchy {
+		findModes = cauchyModes
 	}
-	modes, err := newChebyshevModel(d, d.Bands, h.lens).twoImageModes(ctx)
+	for _, band := range d.Bands {
+		alone := []BandPeak{band}
+		modes, err := findModes(ctx, d, alone, nil)
+		if err != nil {
+			return nil, err
+		}
+		h.one = append(h.one, part{bands: bandsOf(alone), modes: modes})
+	}
+	modes, err := findModes(ctx, d, d.Bands, h.lens)
 	h.two = part{bands: bandsOf(d.Bands), modes: modes}
 	return h, err
 }
 
+// gaussianModes returns the modes of one band's one-image fit if lens is nil,
+// and otherwise those of the bands' two-image fit.
+func gaussianModes(ctx context.Context, d *Data, bands []BandPeak, lens *lensPrior) ([]nuts.Mode, error) {
+	return newChebyshevModel(d, bands, lens).modes(ctx, modeDepth, maxModes)
+}
+
+// modes returns at most n modes, whose log masses are within depth of the heaviest's.
+func (m *chebyshevModel) modes(ctx context.Context, depth float64, n int) ([]nuts.Mode, error) {
+	climber := m.climber()
+	if m.lens == nil {
+		return climber.Modes(m.oneImagePeaks(climber), depth, n), nil
+	}
+	peaks, err := m.twoImagePeaks(ctx, climber)
+	if err != nil {
+		return nil, err
+	}
+	return climber.Modes(peaks, depth, n), nil
+}
+
+// oneImagePeaks climbs from a grid of shapes of the model's only band.
+func (m *chebyshevModel) oneImagePeaks(climber *nuts.Climber) []nuts.Peak {
+	var peaks []nuts.Peak
+	for _, start := range m.bands[0].starts([]float64{-1.5, -0.75, 0, 0.75}, []float64{-1.5, -0.5, 0.5}, []float64{-2, 0, 1.5}) {
+		peaks = append(peaks, climber.Climb(m, start))
+	}
+	return peaks
+}
+
+// The rough widths of a posterior along a band's coordinates and along the lens's.
+var (
+	envelopeScales      = []float64{0.2, 0.2, 0.1}
+	chebyshevLensScales = []float64{0.15, 0.1}
+)
+
 func (m *chebyshevModel) climber() *nuts.Climber {
-	scale := slices.Repeat([]float64{0.2, 0.2, 0.1}, len(m.bands))
+	scale := slices.Repeat(envelopeScales, len(m.bands))
 	if m.lens != nil {
-		scale = append(scale, 0.15, 0.1)
+		scale = append(scale, chebyshevLensScales...)
 	}
 	return nuts.NewClimber(scale)
 }
@@ -47,15 +84,14 @@ func (b *chebyshevBand) starts(centres, widths, heights []float64) [][]float64 {
 	return out
 }
 
-// twoImageModes climbs from a grid of delays. Given the lens, the bands are
+// twoImagePeaks climbs from a grid of delays. Given the lens, the bands are
 // independent and each has modes of its own, so it then restarts the best
 // peaks with one band's shape changed at a time.
-func (m *chebyshevModel) twoImageModes(ctx context.Context) ([]nuts.Mode, error) {
+func (m *chebyshevModel) twoImagePeaks(ctx context.Context, climber *nuts.Climber) ([]nuts.Peak, error) {
 	const (
 		delayGap    = 3.5 // days
 		restartFrom = 25  // a peak this far down may still have a better shape in one band
 	)
-	climber := m.climber()
 	var peaks []nuts.Peak
 	for _, delay := range m.lens.delays(delayGap) {
 		for _, s := range []struct{ mu, centre, width float64 }{{0.5, -0.3, -1}, {0.5, 0.3, 0}, {1.5, -0.8, -1}} {
@@ -81,5 +117,5 @@ func (m *chebyshevModel) twoImageModes(ctx context.Context) ([]nuts.Mode, error)
 			}
 		}
 	}
-	return climber.Modes(peaks, modeDepth, maxModes), nil
+	return peaks, nil
 }
