@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -25,6 +26,7 @@ func init() { register(newEvaluateCommand) }
 type evaluation struct {
 	*app
 	profiles  *profiles
+	galaxies  *hostTable
 	files     lcfile.Settings
 	decoder   consumer.DecoderSettings
 	injection evaluate.Injection
@@ -32,6 +34,7 @@ type evaluation struct {
 	truthFiles                      []string
 	half, plots                     string
 	unlensed, nightly, warm, asJSON bool
+	untilPeak                       *float64 // days; nil leaves the curves whole
 }
 
 func newEvaluateCommand(a *app) *cobra.Command {
@@ -41,15 +44,23 @@ func newEvaluateCommand(a *app) *cobra.Command {
 		Short: "Measure completeness and false positives on light curves of known truth",
 		Long: `Examines light curves as fit does, and holds the verdicts against the truth.
 
-A truth table has a column "object", and "images" or "type"; it may have "delay",
-"mu", "peak_snr" and "peak_mjd". For NAME.csv or a folder NAME, the default is
-NAME-truth.csv or NAME-types.csv beside it.`,
+A truth table has a column "object", and "images" or "type". It may have "delay",
+"mu", "z", "magnification", "peak_snr", "peak_mjd" and "per_year", the number of
+real objects a year that the row stands for. For NAME.csv, NAME.csv.gz or a folder
+NAME, the default is NAME-truth.csv or NAME-types.csv beside it.`,
 		Example: `  snblend evaluate --plots figures simulated.csv
+  snblend evaluate --hosts sky-hosts.csv --until-peak 5 sky.csv.gz
   snblend evaluate --unlensed --inject.count 5 my-supernovae/`,
 		Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, paths []string) error { return e.run(cmd.Context(), paths, cmd.OutOrStdout()) },
 	}
 	flags := cmd.Flags()
+	untilPeak := flags.Float64("until-peak", 0, "cut each curve this many `DAYS` after the truth's peak_mjd; by default curves stay whole")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if flags.Changed("until-peak") { // 0 is a cut too
+			e.untilPeak = untilPeak
+		}
+		return e.run(cmd.Context(), paths, cmd.OutOrStdout())
+	}
 	flags.StringArrayVar(&e.truthFiles, "truth", nil, "truth or type table; may be repeated")
 	flags.BoolVar(&e.unlensed, "unlensed", false, "take every object that no table lists as a single")
 	flags.StringVar(&e.half, "half", "", "use one half of the objects, tune or check, split by a hash of the name")
@@ -58,6 +69,7 @@ NAME-truth.csv or NAME-types.csv beside it.`,
 	flags.StringVar(&e.plots, "plots", "", "folder to write figures to")
 	flags.BoolVar(&e.asJSON, "json", false, "print the report, with each object's outcome, as one JSON object")
 	e.profiles = a.bindProfile(cmd)
+	e.galaxies = a.bindHosts(cmd)
 	a.settings.Bind(flags, "", &e.files)
 	a.settings.Bind(flags, "", &e.decoder)
 	a.settings.Bind(flags, "inject", &e.injection)
@@ -67,6 +79,9 @@ NAME-truth.csv or NAME-types.csv beside it.`,
 func (e *evaluation) run(ctx context.Context, paths []string, out io.Writer) error {
 	if half := evaluate.Half(e.half); half != "" && half != evaluate.Tune && half != evaluate.Check {
 		return fmt.Errorf("--half is %q; use tune or check", half)
+	}
+	if e.untilPeak != nil && (math.IsNaN(*e.untilPeak) || math.IsInf(*e.untilPeak, 0)) {
+		return fmt.Errorf("--until-peak is %v; give a number of days", *e.untilPeak)
 	}
 	if err := errors.Join(e.files.Validate(), e.injection.Validate()); err != nil {
 		return err
@@ -90,10 +105,11 @@ func (e *evaluation) run(ctx context.Context, paths []string, out io.Writer) err
 			hashes[c.Profile.Name] = c.Profile.Hash()
 		}
 		err = json.NewEncoder(out).Encode(struct {
-			Profiles map[string]string `json:"profiles"`
+			Profiles  map[string]string `json:"profiles"`
+			UntilPeak *float64          `json:"until_peak,omitempty"`
 			evaluate.Report
 			Objects []evaluate.Outcome `json:"objects"`
-		}{hashes, report, outcomes})
+		}{Profiles: hashes, UntilPeak: e.untilPeak, Report: report, Objects: outcomes})
 	} else {
 		err = report.Print(out)
 	}
@@ -123,15 +139,47 @@ func (e *evaluation) truths(paths []string) (map[string]evaluate.Truth, error) {
 	return all, nil
 }
 
-// cases fails on the first bad file or unknown object: a rate over what
-// happened to be readable would mislead.
+// cases returns what is to be examined: the curves of the chosen half, each followed
+// by its injected doubles, and all cut short if that was asked for.
 func (e *evaluation) cases(ctx context.Context, paths []string) ([]evaluate.Case, error) {
+	read, err := e.read(ctx, paths)
+	if err != nil {
+		return nil, err
+	}
+	if e.half != "" {
+		read = evaluate.Half(e.half).Select(read)
+	}
+	if len(read) == 0 {
+		return nil, errors.New("there is no light curve to evaluate")
+	}
+	var cases []evaluate.Case
+	for _, c := range read {
+		cases = append(cases, c)
+		cases = append(cases, e.injection.Doubles(c)...)
+	}
+	if e.untilPeak == nil {
+		return cases, nil
+	}
+	for i, c := range cases {
+		if cases[i], err = c.UntilPeak(*e.untilPeak); err != nil {
+			return nil, fmt.Errorf("--until-peak: %w; add that column, or leave the flag out", err)
+		}
+	}
+	return cases, nil
+}
+
+// read fails on the first bad file or unknown object: a rate over what
+// happened to be readable would mislead.
+func (e *evaluation) read(ctx context.Context, paths []string) ([]evaluate.Case, error) {
 	truths, err := e.truths(paths)
 	if err != nil {
 		return nil, err
 	}
 	decoder, err := consumer.NewDecoder(e.decoder)
 	if err != nil {
+		return nil, err
+	}
+	if err := e.galaxies.load(ctx); err != nil {
 		return nil, err
 	}
 	var cases []evaluate.Case
@@ -147,20 +195,17 @@ func (e *evaluation) cases(ctx context.Context, paths []string) ([]evaluate.Case
 			return nil, fmt.Errorf("%s: no truth table lists %q; pass --truth, or --unlensed if such objects are singles", curve.Path, c.Object)
 		}
 		delete(unseen, c.Object)
-		if e.half != "" && evaluate.HalfOf(c.Object) != evaluate.Half(e.half) {
-			continue
-		}
+		c.PerYear = c.Truth.PerYear
+		c.Host = e.galaxies.find(curve.Object, curve.Position)
 		if c.Profile, err = e.profiles.For(curve.Survey); err != nil {
 			return nil, err
 		}
-		cases = append(append(cases, c), e.injection.Doubles(c)...)
+		cases = append(cases, c)
 	}
+	e.galaxies.warn()
 	if len(unseen) > 0 {
 		e.log.Warn("objects in the truth table have no light curve, and are not counted",
 			"objects", len(unseen), "first", slices.Min(slices.Collect(maps.Keys(unseen))))
-	}
-	if len(cases) == 0 {
-		return nil, errors.New("there is no light curve to evaluate")
 	}
 	return cases, nil
 }

@@ -99,19 +99,26 @@ func TestTruthTables(t *testing.T) {
 		"\ufeffMy lenses\r\nObject;Images;Delay;Mu\r\n\r\na;2;28,5;0,75\r\n": double,
 		"object,type,redshift\na,SN II,-\n":                                  {Images: 1, Type: "SN II"},
 		"diaObjectId,classId,ZHELIO\na,111,0.5\n":                            {Images: 1, Type: "SN Ia", Redshift: 0.5},
+		"object,images,delay\na,2,0\n":                                       {Images: 2, ZeroDelay: true},
+		"object,images,delay\na,2,\n":                                        {Images: 2},
+		"object,images,z,z_lens,delay_span,magnification,separation,spectrum,per_year\na,4,0.9,0.3,7,25,1.5,000018,0.02\n": {
+			Images: 4, Redshift: 0.9, LensRedshift: 0.3, DelaySpan: 7, OfBrightest: true,
+			Magnification: 25, Separation: 1.5, Spectrum: "000018", PerYear: 0.02,
+		},
 	} {
 		if got, err := readTruth(t, text); err != nil || !reflect.DeepEqual(got, map[string]Truth{"a": want}) {
 			t.Errorf("%q: got %+v, %v", text, got, err)
 		}
 	}
 	for text, want := range map[string]string{
-		"object,delay\na,3\n":            `"images" or "type"`,
-		"object,images\n\xc2\xee,1\n":    "UTF-8",
-		"object,images\na,\n":            "line 2: images",
-		"object,images\na,two\n":         "line 2",
-		"object,images\na,1\na,2\n":      "listed twice",
-		"object,images,delay\na,2,-3\n":  "negative",
-		"object,images,delay\na,2,3,5\n": "4 cells",
+		"object,delay\na,3\n":              `"images" or "type"`,
+		"object,images\n\xc2\xee,1\n":      "UTF-8",
+		"object,images\na,\n":              "line 2: images",
+		"object,images\na,two\n":           "line 2",
+		"object,images\na,1\na,2\n":        "listed twice",
+		"object,images,delay\na,2,-3\n":    "negative",
+		"object,images,delay\na,2,3,5\n":   "4 cells",
+		"object,images,per_year\na,1,-3\n": "per_year",
 	} {
 		if _, err := readTruth(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: err = %v, want %s", text, err, want)

@@ -19,3 +19,24 @@ func HalfOf(object string) Half {
 	}
 	return Check
 }
+
+// Select returns the cases of this half. Their PerYear is scaled so that they stand
+// for as many objects a year as all the cases did. Lensed and unlensed ones are
+// scaled apart, since the hash splits neither exactly in two.
+func (h Half) Select(cases []Case) []Case {
+	var selected []Case
+	whole, kept := map[bool]float64{}, map[bool]float64{} // objects a year, by whether they are lensed
+	for _, c := range cases {
+		whole[c.Truth.lensed()] += c.PerYear
+		if HalfOf(c.Object) == h {
+			kept[c.Truth.lensed()] += c.PerYear
+			selected = append(selected, c)
+		}
+	}
+	for i, c := range selected {
+		if c.PerYear > 0 {
+			selected[i].PerYear *= whole[c.Truth.lensed()] / kept[c.Truth.lensed()]
+		}
+	}
+	return selected
+}

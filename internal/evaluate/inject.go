@@ -38,6 +38,7 @@ func (in Injection) Validate() error {
 // The second image is the curve's own interpolation, so no model of a
 // supernova enters. The sum is scaled to the single's total light, and noise is
 // added to make up for what scaling took away: times and errors stay the survey's.
+// A double has no host, since the single's is no lens, and stands for no real objects.
 func (in Injection) Doubles(single Case) []Case {
 	if single.Truth.Images != 1 {
 		return nil

@@ -15,7 +15,14 @@ import (
 // Plot writes the figures for which there is something to show, as PNG files in dir.
 func Plot(dir string, list []Outcome) error {
 	all, r := outcomes(list), Summarise(list)
-	figures := map[string]*picture.Panel{"scores": all.scoreFigure(), "delays": all.delayFigure(), "lag": all.lagFigure(), "false-positives": r.falsePositiveFigure()}
+	figures := map[string]*picture.Panel{
+		"scores":              all.scoreFigure(),
+		"delays":              all.delayFigure(),
+		"lag":                 all.lagFigure(),
+		"false-positives":     r.falsePositiveFigure(),
+		"found-against-false": all.curveFigure(),
+		"calibration":         r.Calibration.figure(),
+	}
 	for i, c := range r.Lensed {
 		for _, axis := range c.axes() {
 			name := "completeness-" + axis.name
@@ -31,7 +38,7 @@ func Plot(dir string, list []Outcome) error {
 		}
 	}
 	for name, f := range figures {
-		if !f.Drawn {
+		if f == nil || !f.Drawn {
 			continue
 		}
 		if err := f.Picture().Save(filepath.Join(dir, name+".png")); err != nil {
@@ -73,18 +80,24 @@ func (all outcomes) scoreFigure() *picture.Panel {
 
 func (all outcomes) delayFigure() *picture.Panel {
 	f := picture.NewPanel("Delays of the lenses found, with 68% intervals", "true delay (days)", "fitted less true delay (days)")
-	var m []picture.Mark
-	for _, o := range all.where(func(o Outcome) bool { return o.flagged() && o.Truth.Delay > 0 }) {
+	var measured, unmeasured []picture.Mark
+	for _, o := range all.where(func(o Outcome) bool { return o.flagged() && o.Truth.delayKnown() }) {
 		t := o.Truth.Delay
-		m = append(m, picture.Mark{X: t, Y: o.Delay.Median - t, Lo: o.Delay.Lo - t, Hi: o.Delay.Hi - t})
+		mark := picture.Mark{X: t, Y: o.Delay.Median - t, Lo: o.Delay.Lo - t, Hi: o.Delay.Hi - t}
+		if o.DelayMeasured {
+			measured = append(measured, mark)
+		} else {
+			unmeasured = append(unmeasured, mark)
+		}
 	}
-	f.Marks(m, picture.Dot(0), "")
+	f.Marks(unmeasured, picture.Dot(1), "delay not measured")
+	f.Marks(measured, picture.Dot(0), "delay measured")
 	return f
 }
 
 func (all outcomes) lagFigure() *picture.Panel {
 	f := picture.NewPanel("When lenses are first flagged", "days after the second peak", "share flagged by then")
-	lensed := all.where(func(o Outcome) bool { return o.Truth.Delay > 0 })
+	lensed := all.where(func(o Outcome) bool { return o.Truth.delayKnown() })
 	var lags []float64
 	for _, o := range lensed.where(Outcome.lagKnown) {
 		lags = append(lags, o.lag())

@@ -45,6 +45,14 @@ func (all outcomes) where(keep func(Outcome) bool) outcomes {
 
 func (all outcomes) rate(of func(Outcome) bool) Rate { return newRate(len(all.where(of)), len(all)) }
 
+// perYear is how many real objects a year the outcomes stand for.
+func (all outcomes) perYear() (sum float64) {
+	for _, o := range all {
+		sum += o.PerYear
+	}
+	return sum
+}
+
 // Spread is the median of a quantity over N objects, with its 16% and 84% quantiles.
 type Spread struct {
 	N      int     `json:"n"`
