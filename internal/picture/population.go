@@ -80,34 +80,30 @@ func (p *Population) Picture() Picture {
 // probabilityPanels draws p_lensed against the two things by which a lens shows.
 func probabilityPanels(members []member, delay memberAxis) []*Panel {
 	// Hopeless objects go down by tens of decades, and would squeeze the others together.
-	const floor = 1e-8
+	const floor = -8 // log10
 	probability := memberAxis{
-		label: fmt.Sprintf("probability of lensing (at least %g)", floor),
-		value: func(m member) float64 { return max(m.pLensed, floor) },
+		label: fmt.Sprintf("probability of lensing (at least 1e%d)", floor),
+		value: func(m member) float64 { return max(math.Log10(m.pLensed), floor) },
 	}
-	magnification := memberAxis{label: "magnification if lensed", value: func(m member) float64 { return max(m.magnification, 1) }}
+	magnification := memberAxis{label: "magnification if lensed", value: func(m member) float64 { return math.Log10(max(m.magnification, 1)) }}
 	byMagnification := scatterMembers(members, magnification, probability)
-	Logarithmic(&byMagnification.X, 1, max(100, byMagnification.X.Max))
+	Decades(&byMagnification.X, 0, max(math.Log10(100), byMagnification.X.Max))
 	panels := []*Panel{byMagnification, scatterMembers(members, delay, probability)}
 	for _, panel := range panels {
-		Logarithmic(&panel.Y, floor, 1)
+		Decades(&panel.Y, floor, 0)
 		panel.Legend = plot.NewLegend() // it would hide the candidates; the panels below have it
 	}
 	return panels
 }
 
-// Logarithmic gives an axis a logarithmic scale between two positive bounds. Call it
-// last: the axis cannot show 0, and whatever is added to the panel may widen it.
-func Logarithmic(axis *plot.Axis, from, to float64) {
-	// The library's own ticks stray outside the bounds, and write 1e-4 as 9.999999999999999e-05.
+// Decades bounds an axis whose values are base-10 logarithms, and labels it with
+// the powers of ten. The library's logarithmic scale pads the panel unevenly,
+// writes 1e-4 as 9.999999999999999e-05, and panics on a range that reaches 0.
+func Decades(axis *plot.Axis, from, to float64) {
 	var decades plot.ConstantTicks
-	for power := int(math.Floor(math.Log10(from))); math.Pow10(power) <= to; power++ {
-		value := math.Pow10(power)
-		if value >= from {
-			decades = append(decades, plot.Tick{Value: value, Label: fmt.Sprintf("%.6g", value)})
-		}
+	for power := math.Ceil(from); power <= to; power++ {
+		decades = append(decades, plot.Tick{Value: power, Label: fmt.Sprintf("%.6g", math.Pow(10, power))})
 	}
-	axis.Scale = plot.LogScale{}
 	axis.Tick.Marker = decades
 	axis.Min, axis.Max = from, to
 }
