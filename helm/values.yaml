@@ -17,6 +17,10 @@ secretEnv: {}
 secretFiles: []
 # An existing ConfigMap of watchlists and catalogues, to mount at /etc/lenses.
 lensesConfigMap: ""
+# An existing PersistentVolumeClaim with a table of host galaxies, to mount at /hosts
+# in every pod, so it should be ReadOnlyMany. Name the file in settings.hosts, and
+# add 60 bytes a row to the memory of fit and replay.
+hostsClaim: ""
 
 # The resources follow the sizing table of docs/speed.md.
 ingest:

@@ -70,6 +70,9 @@ volumeMounts:
   {{- with $.Values.lensesConfigMap }}
   - {name: lenses, mountPath: /etc/lenses, readOnly: true}
   {{- end }}
+  {{- with $.Values.hostsClaim }}
+  - {name: hosts, mountPath: /hosts, readOnly: true}
+  {{- end }}
 {{- end }}
 
 {{- define "snblend.volumes" -}}
@@ -81,5 +84,8 @@ volumeMounts:
 {{- end }}
 {{- with .Values.lensesConfigMap }}
 - {name: lenses, configMap: {name: {{ . }}}}
+{{- end }}
+{{- with .Values.hostsClaim }}
+- {name: hosts, persistentVolumeClaim: {claimName: {{ . }}, readOnly: true}}
 {{- end }}
 {{- end }}

@@ -89,7 +89,7 @@ func (r release) pods() map[string]core.PodSpec {
 	return pods
 }
 
-var everything = []string{"--set", "web.enabled=true,replay.enabled=true,replay.claim=archives,fit.autoscaling.enabled=true,lensesConfigMap=lenses," +
+var everything = []string{"--set", "web.enabled=true,replay.enabled=true,replay.claim=archives,fit.autoscaling.enabled=true,lensesConfigMap=lenses,hostsClaim=galaxies," +
 	"secretFiles={ca},image.pullSecrets={registry},monitoring.serviceMonitor=true,monitoring.rules=true,monitoring.dashboard=true,monitoring.labels.team=sky"}
 
 func TestExamplesAreValidAndConfined(t *testing.T) {

@@ -32,6 +32,7 @@ func newReplayCommand(a *app) *cobra.Command {
 			"that stand at the end. Without a path, read the input topics again, leaving their live group alone.\n" +
 			"With --state, a replay that was cut short resumes when the same command is given again.",
 		Example: "  snblend replay ztf_public_202503*.tar.gz --state season --out candidates.jsonl\n" +
+			"  snblend replay night.tar.gz --hosts galaxies.csv\n" +
 			"  snblend replay --input.brokers kafka:9092 --input.topics alerts --since 2026-03-01\n" +
 			"  snblend replay night.tar.gz --input.brokers localhost:9092 --publish rehearsal",
 	}

@@ -37,7 +37,7 @@ func (s Settings) Validate() error {
 	return fmt.Errorf("host_radius must be above 0 and at most %d arcsec", maxRadius)
 }
 
-// Table is a catalogue of galaxies. It takes 40 bytes a row, or 48 with both
+// Table is a catalogue of galaxies. It takes some 40 bytes a row, or 50 with both
 // names and positions. A nil Table knows nothing. It is safe for concurrent use.
 type Table struct {
 	galaxies   galaxies
