@@ -29,10 +29,12 @@ const (
 // Candidate is one event about one object. Its JSON and Avro forms have the same
 // fields, which [CandidateSchema] describes one by one.
 type Candidate struct {
-	Format   int          `json:"format"`
-	ID       string       `json:"id"`
-	Event    EventKind    `json:"event"`
-	Sequence int          `json:"sequence"`
+	Format   int       `json:"format"`
+	ID       string    `json:"id"`
+	Event    EventKind `json:"event"`
+	Sequence int       `json:"sequence"`
+	// State identifies the state that counted Sequence. It is empty in the events of older releases.
+	State    string       `json:"state"`
 	Survey   alert.Survey `json:"survey"`
 	RA       float64      `json:"ra"`
 	Dec      float64      `json:"dec"`
