@@ -1,13 +1,8 @@
+//go:build cgo
+
 package consumer
 
 import "github.com/confluentinc/confluent-kafka-go/v2/kafka"
-
-// Lagger is a source that knows how far behind it is. That of [OpenKafka] is one.
-type Lagger interface {
-	// Lag counts the messages of this member's partitions that the group has not
-	// committed. It asks the cluster, and may be called from any goroutine until Close.
-	Lag() (int64, error)
-}
 
 func (s *liveSource) Lag() (lag int64, err error) {
 	const timeoutMs = 2000

@@ -52,6 +52,13 @@ type Source interface {
 	Close() error
 }
 
+// Lagger is a source that knows how far behind it is. That of [OpenKafka] is one.
+type Lagger interface {
+	// Lag counts the messages of this member's partitions that the group has not
+	// committed. It asks the cluster, and may be called from any goroutine until Close.
+	Lag() (int64, error)
+}
+
 // ErrUnavailable marks a failure that is no fault of the message: the cluster
 // or the schema registry is away. Wait, and try again.
 var ErrUnavailable = schemas.ErrUnavailable
