@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -98,9 +99,18 @@ func (b *redisBackend) checkFormat(ctx context.Context, mustExist bool) error {
 	return b.named(b.client.SetNX(ctx, key, Format, 0).Err())
 }
 
+var (
+	errMalformedURL = errors.New("a state URL has the form redis[s]://[USER:PASSWORD@]HOST[:PORT][,HOST[:PORT]...][/DB]; " +
+		"a password can also go in redis.password_file, and a folder whose name looks like a URL needs ./ before it")
+	passwordParameter = regexp.MustCompile(`(?i)[?&;,]password=`)
+)
+
 // parse reads a URL. Its errors never quote it, since it may hold a password.
 func (o RedisOptions) parse(location string) (*redis.UniversalOptions, error) {
-	malformed := errors.New("a state URL has the form redis[s]://[USER:PASSWORD@]HOST[:PORT][,HOST[:PORT]...][/DB]")
+	// With an @ in such a password, its end would be taken for the host.
+	if passwordParameter.MatchString(location) {
+		return nil, errMalformedURL
+	}
 	scheme, rest, _ := strings.Cut(location, "://")
 	u := &redis.UniversalOptions{
 		MasterName: o.SentinelMaster, SentinelPassword: o.SentinelPassword,
@@ -112,22 +122,22 @@ func (o RedisOptions) parse(location string) (*redis.UniversalOptions, error) {
 		u.Username, userErr = url.PathUnescape(user)
 		u.Password, passwordErr = url.PathUnescape(password)
 		if rest = rest[at+1:]; userErr != nil || passwordErr != nil {
-			return nil, malformed
+			return nil, errMalformedURL
 		}
 	}
 	u.Username, u.Password = cmp.Or(o.Username, u.Username), cmp.Or(o.Password, u.Password)
 	hosts, db, _ := strings.Cut(rest, "/")
 	var err error
 	if u.DB, err = strconv.Atoi(cmp.Or(db, "0")); err != nil || u.DB < 0 || (scheme != "redis" && scheme != "rediss") {
-		return nil, malformed
+		return nil, errMalformedURL
 	}
 	for addr := range strings.SplitSeq(hosts, ",") {
 		host, port, err := net.SplitHostPort(addr)
 		if err != nil {
 			host, port = strings.Trim(addr, "[]"), "6379"
 		}
-		if _, err := strconv.ParseUint(port, 10, 16); err != nil || host == "" || strings.ContainsAny(host, "?#") {
-			return nil, malformed
+		if _, err := strconv.ParseUint(port, 10, 16); err != nil || host == "" || strings.ContainsAny(host, "?#=;& ") {
+			return nil, errMalformedURL
 		}
 		u.Addrs = append(u.Addrs, net.JoinHostPort(host, port))
 	}

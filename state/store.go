@@ -8,6 +8,8 @@ import (
 	"math"
 	"strings"
 	"time"
+
+	"github.com/snblend/snblend/internal/redact"
 )
 
 // DefaultMaxPoints is above a whole season of a Rubin deep-drilling field.
@@ -39,11 +41,28 @@ var ErrNoState = errors.New("no state")
 // IsServer reports whether a location is a Redis, not a folder.
 func IsServer(location string) bool { return strings.Contains(location, "://") }
 
+// CheckLocation reports a location that is neither a folder nor a well-formed URL.
+// It opens no connection, and never quotes the location, which may hold a password.
+func CheckLocation(location string, options RedisOptions) error {
+	if IsServer(location) {
+		_, err := options.parse(location)
+		return err
+	}
+	// A mistyped URL would otherwise become a folder that is named after its password.
+	if redact.Address(location) != location {
+		return errMalformedURL
+	}
+	return nil
+}
+
 // Open opens the state at a location: a folder, or a redis:// or rediss:// URL.
 // The empty location gives a state that lasts only as long as the store.
 func Open(ctx context.Context, location string, options Options) (*Store, error) {
 	s := &Store{maxPoints: cmp.Or(options.MaxPoints, DefaultMaxPoints), keepClearest: options.KeepClearest, now: time.Now}
-	var err error
+	err := CheckLocation(location, options.Redis)
+	if err != nil {
+		return nil, err
+	}
 	if IsServer(location) {
 		if s.backend, err = openRedis(ctx, location, options); err != nil {
 			return nil, err

@@ -88,6 +88,9 @@ func (s *stream) check() (err error) {
 	if err := s.Validate(); err != nil {
 		return err
 	}
+	if err := state.CheckLocation(s.State, s.Redis); err != nil {
+		return err
+	}
 	if s.Input.Given() {
 		if err := s.Input.Connection.Validate(); err != nil {
 			return fmt.Errorf("input: %w", err)

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/confluentinc/confluent-kafka-go/v2/kafka"
+
+	"github.com/snblend/snblend/internal/redact"
 )
 
 // Check connects once and says in plain words why that failed, if it did.
@@ -80,7 +82,7 @@ func (s Settings) Redact(text string) string {
 	}
 	for _, secret := range secrets {
 		if secret != "" {
-			text = strings.ReplaceAll(text, secret, "[secret]")
+			text = strings.ReplaceAll(text, secret, redact.Hidden)
 		}
 	}
 	return text

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/confluentinc/confluent-kafka-go/v2/kafka"
+
+	"github.com/snblend/snblend/internal/redact"
 )
 
 // Settings says how to reach one Kafka cluster. The zero value names none.
@@ -40,7 +42,7 @@ var mechanisms = []string{"SCRAM-SHA-512", "SCRAM-SHA-256", "PLAIN"}
 func (s Settings) Given() bool { return s.Preset != "" || s.servers() != "" }
 
 // String names the cluster, and no secret.
-func (s Settings) String() string { return cmp.Or(s.servers(), s.Preset) }
+func (s Settings) String() string { return cmp.Or(redact.Address(s.servers()), s.Preset) }
 
 // GoString keeps secrets out of %#v.
 func (s Settings) GoString() string { return s.String() }
@@ -62,6 +64,9 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("preset %q is unknown; choose from %s", s.Preset, strings.Join(slices.Sorted(maps.Keys(presets)), ", "))
 	case s.servers() == "":
 		return errors.New("no Kafka cluster is named; set brokers or preset")
+	case strings.ContainsAny(s.servers(), "@?="):
+		// The client would repeat the address, login included, in each of its errors.
+		return errors.New("brokers must be HOST:PORT and no more; a login goes in username and password_file")
 	case preset.login && s.Username == "":
 		return fmt.Errorf("preset %s needs an account; set username and password_file", s.Preset)
 	case !slices.Contains(mechanisms, s.mechanism()):

@@ -4,19 +4,15 @@ import (
 	"fmt"
 	"io"
 	"reflect"
-	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/snblend/snblend/internal/redact"
 )
 
-// hidden stands in for a secret.
-const hidden = "[secret]"
-
-var urlCredentials = regexp.MustCompile(`://.*@`)
-
 // Describe writes a struct's settings as YAML that [Set.Load] reads, each with
-// its help as a comment. Secrets, and the credentials in a URL, are hidden.
+// its help as a comment. Secrets, and whatever may be a credential in an address, are hidden.
 func Describe(w io.Writer, prefix string, source any) error {
 	root, value := &yaml.Node{Kind: yaml.MappingNode}, reflect.ValueOf(source)
 	for _, f := range fieldsOf(value.Type(), prefix, nil) {
@@ -29,9 +25,9 @@ func Describe(w io.Writer, prefix string, source any) error {
 			section = section.Content[len(section.Content)-1]
 		}
 		v := value.FieldByIndex(f.index)
-		leaf := scalar(urlCredentials.ReplaceAllLiteralString(format(v), "://"+hidden+"@"))
+		leaf := scalar(redact.Address(format(v)))
 		if f.secret && leaf.Value != "" {
-			leaf.Value = hidden
+			leaf.Value = redact.Hidden
 		}
 		if leaf.LineComment = f.help; leaf.Value == "" || v.Kind() == reflect.String {
 			leaf.Tag = "!!str"
