@@ -15,8 +15,11 @@ settings:
 secretEnv: {}
 # Existing Secrets to mount at /run/secrets/NAME, for certificates.
 secretFiles: []
-# An existing ConfigMap of watchlists and catalogues, to mount at /etc/lenses.
+# An existing ConfigMap of watchlists, to mount at /etc/lenses. It holds at most 1 MiB.
 lensesConfigMap: ""
+# An existing PersistentVolumeClaim of larger catalogues, such as lenscat, to mount at
+# /lenses in every pod, so it should be ReadOnlyMany. It can be the same as hostsClaim.
+lensesClaim: ""
 # An existing PersistentVolumeClaim with a table of host galaxies, to mount at /hosts
 # in every pod, so it should be ReadOnlyMany. Name the file in settings.hosts, and
 # add 60 bytes a row to the memory of fit and replay.
@@ -69,7 +72,8 @@ monitoring:
   labels: {}
 
 # A Job that replays archives from a volume, with a state and a topic of its
-# own. It posts to no Slack, webhook or SkyPortal.
+# own. It posts to no Slack, webhook or SkyPortal. A Job cannot be changed, so an upgrade
+# that changes its pod or its settings replaces it, and the new one uses the same state.
 replay:
   enabled: false
   name: replay

@@ -2,7 +2,7 @@
 {{- ternary .Release.Name (printf "%s-snblend" .Release.Name) (contains "snblend" .Release.Name) | trunc 40 | trimSuffix "-" -}}
 {{- end }}
 
-{{/* The next two take a list: the root context and a component's name. */}}
+{{/* The next three take a list: the root context and a component's name. */}}
 {{- define "snblend.selector" -}}
 app.kubernetes.io/name: snblend
 app.kubernetes.io/instance: {{ (first .).Release.Name }}
@@ -11,6 +11,10 @@ app.kubernetes.io/component: {{ last . }}
 
 {{- define "snblend.metadata" -}}
 name: {{ include "snblend.name" (first .) }}-{{ last . }}
+{{ include "snblend.labels" . }}
+{{- end }}
+
+{{- define "snblend.labels" -}}
 labels:
   {{- include "snblend.selector" . | nindent 2 }}
   app.kubernetes.io/managed-by: {{ (first .).Release.Service }}
@@ -70,6 +74,9 @@ volumeMounts:
   {{- with $.Values.lensesConfigMap }}
   - {name: lenses, mountPath: /etc/lenses, readOnly: true}
   {{- end }}
+  {{- with $.Values.lensesClaim }}
+  - {name: {{ ternary "hosts" "catalogues" (eq . $.Values.hostsClaim) }}, mountPath: /lenses, readOnly: true}
+  {{- end }}
   {{- with $.Values.hostsClaim }}
   - {name: hosts, mountPath: /hosts, readOnly: true}
   {{- end }}
@@ -84,6 +91,10 @@ volumeMounts:
 {{- end }}
 {{- with .Values.lensesConfigMap }}
 - {name: lenses, configMap: {name: {{ . }}}}
+{{- end }}
+{{- /* A pod that lists one claim as two volumes never starts. */}}
+{{- if and .Values.lensesClaim (ne .Values.lensesClaim .Values.hostsClaim) }}
+- {name: catalogues, persistentVolumeClaim: {claimName: {{ .Values.lensesClaim }}, readOnly: true}}
 {{- end }}
 {{- with .Values.hostsClaim }}
 - {name: hosts, persistentVolumeClaim: {claimName: {{ . }}, readOnly: true}}

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -89,7 +90,7 @@ func (r release) pods() map[string]core.PodSpec {
 	return pods
 }
 
-var everything = []string{"--set", "web.enabled=true,replay.enabled=true,replay.claim=archives,fit.autoscaling.enabled=true,lensesConfigMap=lenses,hostsClaim=galaxies," +
+var everything = []string{"--set", "web.enabled=true,replay.enabled=true,replay.claim=archives,fit.autoscaling.enabled=true,lensesConfigMap=lenses,lensesClaim=lenscat,hostsClaim=galaxies," +
 	"secretFiles={ca},image.pullSecrets={registry},monitoring.serviceMonitor=true,monitoring.rules=true,monitoring.dashboard=true,monitoring.labels.team=sky"}
 
 func TestExamplesAreValidAndConfined(t *testing.T) {
@@ -113,7 +114,7 @@ func TestExamplesAreValidAndConfined(t *testing.T) {
 
 func TestEverythingRendersAndAReplayStaysApart(t *testing.T) {
 	r := render(t, append([]string{"-f", "../examples/fink.yaml"}, everything...)...)
-	for _, name := range []string{"Job/snblend-replay", "HorizontalPodAutoscaler/snblend-fit", "PodDisruptionBudget/snblend-ingest",
+	for _, name := range []string{"HorizontalPodAutoscaler/snblend-fit", "PodDisruptionBudget/snblend-ingest",
 		"ServiceMonitor/snblend-metrics", "PrometheusRule/snblend-rules", "ConfigMap/snblend-dashboard", "NetworkPolicy/snblend-redis"} {
 		if r[name] == nil {
 			t.Errorf("%s is missing", name)
@@ -134,5 +135,44 @@ func TestBadValuesAreRefused(t *testing.T) {
 	} {
 		_, err := helm(t, "template", "snblend", "..", "-f", "../examples/ztf.yaml", "--set", set)
 		testenv.Fails(t, err, want)
+	}
+}
+
+func TestAnUpgradeNeverChangesTheReplayJobInPlace(t *testing.T) {
+	jobName := func(set string) string {
+		for _, object := range render(t, "-f", "../examples/ztf.yaml", "--set", "replay.enabled=true,replay.claim=archives,"+set) {
+			job, isJob := object.(*batch.Job)
+			if isJob {
+				return job.Name
+			}
+		}
+		t.Fatal("no Job is rendered")
+		return ""
+	}
+	first := jobName("fit.replicas=1")
+	testenv.Equal(t, "the form of "+first, regexp.MustCompile(`^snblend-replay-[0-9a-f]{8}$`).MatchString(first), true)
+	for set, replaced := range map[string]bool{
+		"fit.replicas=3": false, "image.tag=next": true, "replay.paths={/archives/a}": true, "settings.marginal=true": true, "hostsClaim=galaxies": true,
+	} {
+		testenv.Equal(t, "whether "+set+" makes a new Job", jobName(set) != first, replaced)
+	}
+}
+
+func TestLargeCataloguesComeFromAClaimThatIsListedOnce(t *testing.T) {
+	for _, hosts := range []string{"galaxies", "tables"} {
+		pod := render(t, "-f", "../examples/ztf.yaml", "--set", "lensesClaim=tables,hostsClaim="+hosts).pods()["fit"]
+		claims, listed := map[string]string{}, map[string]bool{}
+		for _, volume := range pod.Volumes {
+			if claim := volume.PersistentVolumeClaim; claim != nil {
+				testenv.Equal(t, claim.ClaimName+" listed before", listed[claim.ClaimName], false)
+				claims[volume.Name] = claim.ClaimName
+				listed[claim.ClaimName] = true
+			}
+		}
+		mounted := map[string]string{}
+		for _, mount := range pod.Containers[0].VolumeMounts {
+			mounted[mount.MountPath] = claims[mount.Name]
+		}
+		testenv.Equal(t, "claims at /lenses and /hosts", []string{mounted["/lenses"], mounted["/hosts"]}, []string{"tables", hosts})
 	}
 }
