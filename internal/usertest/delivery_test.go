@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/snblend/snblend/internal/embedded"
 	"github.com/snblend/snblend/internal/testenv"
 )
 
@@ -44,10 +45,25 @@ func TestADeadSinkHoldsUpNoOtherAndLosesNothing(t *testing.T) {
 	}
 }
 
-func TestThePythonExampleAndWatchReceiveACandidate(t *testing.T) {
+func needPythonClients(t *testing.T) {
+	t.Helper()
 	if exec.Command("python3", "-c", "import confluent_kafka, fastavro").Run() != nil {
 		testenv.Missing(t, "python3 with confluent-kafka and fastavro")
 	}
+}
+
+func TestThePythonExampleSaysThatItsTopicIsMissing(t *testing.T) {
+	needPythonClients(t)
+	broker := testenv.Value(embedded.StartKafka(1, "other"))(t)
+	t.Cleanup(broker.Close)
+	python := testenv.StartProcess(t, "python3", "../../examples/receive/receive.py", broker.Addr)
+	testenv.Eventually(t, "the example's complaint", func() bool {
+		return strings.Contains(python.Output(), "waiting for the topic snblend-candidates: Subscribed topic not available")
+	})
+}
+
+func TestThePythonExampleAndWatchReceiveACandidate(t *testing.T) {
+	needPythonClients(t)
 	l, double := startLive(t), sky(t)[0]
 	l.send(t, double)
 	python := testenv.StartProcess(t, "python3", "../../examples/receive/receive.py", l.broker)
