@@ -25,7 +25,12 @@ const defaultPageAddress = "127.0.0.1:8080"
 type listeners struct {
 	HTTP    string `json:"http" help:"address of the web page, its API, and the health checks and metrics; 0.0.0.0:PORT opens it to others"`
 	Metrics string `json:"metrics" help:"address of the health checks and metrics alone"`
+	hostNames
 	pageURL string
+}
+
+type hostNames struct {
+	HTTPHosts []string `json:"http_hosts" help:"names besides localhost to which a server on a loopback address answers, such as that of a proxy in front of it"`
 }
 
 func (a *app) bindListeners(cmd *cobra.Command) *listeners {
@@ -63,7 +68,7 @@ func (s server) Close() error {
 	return nil
 }
 
-func (a *app) listen(setting, address string, handler http.Handler) (server, error) {
+func (a *app) listen(setting, address string, names hostNames, handler http.Handler) (server, error) {
 	if !strings.Contains(address, ":") {
 		address = ":" + address
 	}
@@ -73,6 +78,11 @@ func (a *app) listen(setting, address string, handler http.Handler) (server, err
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return server{}, fmt.Errorf("%s: %w; give a free HOST:PORT", setting, err)
+	}
+	bound, isTCP := listener.Addr().(*net.TCPAddr)
+	if isTCP && bound.IP.IsLoopback() {
+		// The address may itself be a name, such as the machine's own.
+		handler = web.LoopbackOnly(handler, append([]string{address}, names.HTTPHosts...))
 	}
 	s := server{&http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute}, "http://" + listener.Addr().String() + "/"}
 	a.log.Info("listening", setting, s.url)
@@ -100,7 +110,7 @@ func (s *stream) serve(ctx context.Context, l *listeners, p *pipeline.Pipeline, 
 		if setting == "http" {
 			mux.Handle("/", newSite(s.parts.Store, s.profiles, p, s.Proprietary).Handler())
 		}
-		started, err := s.listen(setting, address, mux)
+		started, err := s.listen(setting, address, l.hostNames, mux)
 		if err != nil {
 			return err
 		}

@@ -40,10 +40,11 @@ func newServeCommand(a *app) *cobra.Command {
 	}
 	page := struct {
 		HTTP string `json:"http" help:"address of the web page; 0.0.0.0:PORT opens it to others"`
-	}{defaultPageAddress}
+		hostNames
+	}{HTTP: defaultPageAddress}
 	a.settings.Bind(cmd.Flags(), "", &page)
 	return a.siteCommand(cmd, func(cmd *cobra.Command, site *web.Site) error {
-		server, err := a.listen("http", page.HTTP, site.Handler())
+		server, err := a.listen("http", page.HTTP, page.hostNames, site.Handler())
 		if err != nil {
 			return err
 		}
