@@ -44,6 +44,9 @@ func (h *hostTable) load(ctx context.Context) (err error) {
 	if !h.app.quiet {
 		h.app.log.Info("read the hosts", "file", h.settings.Hosts, "rows", h.table.Rows(), "columns", strings.Join(h.table.Columns(), ","))
 	}
+	if len(h.table.Unread()) > 0 {
+		h.app.log.Warn(h.settings.Hosts + ": columns that are not used but could change what the rows mean: " + strings.Join(h.table.Unread(), ", "))
+	}
 	if h.table.Redshifts() == 0 {
 		h.app.log.Warn(h.settings.Hosts + ": no row has a redshift, which is most of what a host tells; if there are any, name their column z")
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,7 +25,8 @@ func newInspectCommand(a *app) *cobra.Command {
 		Use:   "inspect FILE|DIR...",
 		Short: "Show what is read from alerts or light-curve files",
 		Long: "Inspect prints a line for each alert or light curve, before any triage. Fluxes are in nJy\n" +
-			"and times are MJD. What cannot be read is reported and skipped, and the exit status is then 1.",
+			"and times are MJD. Below a table's first curve it says which column was taken for what, as\n" +
+			"--columns takes it. What cannot be read is reported and skipped, and the exit status is then 1.",
 		Example: "  snblend inspect ztf_public_20240301.tar.gz\n  snblend inspect --points sn.csv\n  snblend inspect --json --schemas schemas/ alerts/",
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object a line")
@@ -37,6 +39,7 @@ func newInspectCommand(a *app) *cobra.Command {
 		out, bar := bufio.NewWriter(cmd.OutOrStdout()), a.progress("reading", 0)
 		defer bar.Close()
 		alerts, curves := 0, 0
+		var shown []lcfile.Use // the columns that were last printed
 		for _, f := range in.files {
 			for item, err := range f.Items(cmd.Context(), in.tables, in.decoder) {
 				bar.Clear()
@@ -48,6 +51,10 @@ func newInspectCommand(a *app) *cobra.Command {
 					err = json.NewEncoder(out).Encode(inspectionOf(item))
 				} else {
 					inspectionOf(item).print(out, alerts+curves == 0, withPoints)
+					if !slices.Equal(item.Columns, shown) {
+						shown = item.Columns
+						printColumns(out, shown)
+					}
 				}
 				if err := errors.Join(err, out.Flush()); err != nil {
 					return err
@@ -88,8 +95,10 @@ type inspection struct {
 		Limits     int `json:"limits"`
 		Withdrawn  int `json:"withdrawn"`
 	} `json:"counts"`
-	Notes  []string         `json:"notes,omitempty"`
-	Points lightcurve.Curve `json:"points"`
+	// Columns gives each meaning the columns that were taken for it.
+	Columns map[string]string `json:"columns,omitempty"`
+	Notes   []string          `json:"notes,omitempty"`
+	Points  lightcurve.Curve  `json:"points"`
 }
 
 func inspectionOf(item lcfile.Item) inspection {
@@ -101,6 +110,12 @@ func inspectionOf(item lcfile.Item) inspection {
 		i.RA, i.Dec = &item.Alert.RA, &item.Alert.Dec
 	} else if item.Position != nil {
 		i.RA, i.Dec = &item.Position.RA, &item.Position.Dec
+	}
+	if item.Columns != nil {
+		i.Columns = map[string]string{}
+	}
+	for _, use := range item.Columns {
+		i.Columns[use.Meaning] = strings.TrimPrefix(i.Columns[use.Meaning]+", "+use.Column, ", ")
 	}
 	for _, p := range item.Points {
 		switch p.Kind {
@@ -139,5 +154,16 @@ func (i inspection) print(out io.Writer, first, withPoints bool) {
 		for _, p := range i.Points {
 			fmt.Fprintf(out, "    %.5f %s %14.2f +- %.2f nJy\n", p.MJD, p.Band, p.Flux, p.FluxErr)
 		}
+	}
+}
+
+// printColumns writes the columns as --columns takes them, so that a wrong one is easy to correct.
+func printColumns(out io.Writer, uses []lcfile.Use) {
+	var items []string
+	for _, use := range uses {
+		items = append(items, use.Meaning+"="+use.Column)
+	}
+	if items != nil {
+		fmt.Fprintf(out, "    columns: %s\n", strings.Join(items, ","))
 	}
 }

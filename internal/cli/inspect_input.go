@@ -54,7 +54,7 @@ func (in *fileInput) open(paths []string) (err error) {
 	listing := lcfile.List(paths)
 	in.files = listing.Files
 	for _, path := range listing.Skipped {
-		in.note(path, "skipped for its extension; name it to have it read")
+		in.note(path, "skipped for its extension, or for holding no table; name it to have it read")
 	}
 	return nil
 }

@@ -47,6 +47,7 @@ func writeInput(t *testing.T, dir, name, text string) string {
 type inspected struct {
 	Survey, Object, ID string
 	Notes              []string
+	Columns            map[string]string
 	Points             lightcurve.Curve
 }
 
@@ -75,5 +76,22 @@ func TestInspectSaysWhatItAssumed(t *testing.T) {
 	stdout, stderr := runFiles(t, 0, "inspect", "--json", "--zero-point", "23.9", path)
 	if got := jsonLines[inspected](t, stdout)[0]; got.Object != "sn" || math.Abs(got.Points[0].Flux-2000) > 1e-6 || got.Notes != nil || strings.Contains(stderr, "note") {
 		t.Errorf("got %+v; stderr:\n%s", got, stderr)
+	}
+}
+
+func TestColumnsAreShownAndCanBeChosen(t *testing.T) {
+	path := writeInput(t, t.TempDir(), "sn.csv", "mjd,band,flux_njy,fluxerr,flux_aper,noise,qual\n60000,g,2,1,30,4,0\n60001,g,3,1,40,4,8\n")
+	stdout, stderr := runFiles(t, 0, "inspect", path)
+	if !strings.Contains(stdout, "columns: time=mjd,band=band,flux=flux_njy,fluxerr=fluxerr\n") || !strings.Contains(stderr, "mean: flux_aper, qual;") {
+		t.Errorf("stdout:\n%sstderr:\n%s", stdout, stderr)
+	}
+	stdout, _ = runFiles(t, 0, "inspect", "--json", "--zero-point", "31.4", "--columns", "flux=flux_aper,fluxerr=6,bad=qual", "--columns", "unused=flux_njy,unused=fluxerr", path)
+	got := jsonLines[inspected](t, stdout)[0]
+	if len(got.Points) != 1 || got.Points[0].Flux != 30 || got.Points[0].FluxErr != 4 || got.Columns["fluxerr"] != "noise" || got.Columns["bad"] != "qual" || len(got.Notes) != 1 {
+		t.Errorf("got %+v", got)
+	}
+	_, stderr = runFiles(t, 1, "inspect", "--columns", "colour=band", path)
+	if !strings.Contains(stderr, "the meanings are time, band") {
+		t.Errorf("stderr:\n%s", stderr)
 	}
 }

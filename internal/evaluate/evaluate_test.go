@@ -97,6 +97,7 @@ func TestTruthTables(t *testing.T) {
 	for text, want := range map[string]Truth{
 		"object,images,delay,mu\na,2,28.5,0.75\n":                            double,
 		"\ufeffMy lenses\r\nObject;Images;Delay;Mu\r\n\r\na;2;28,5;0,75\r\n": double,
+		`[{"object": "a", "images": 2, "delay [d]": 28.5, "mu": 0.75}]`:      double,
 		"object,type,redshift\na,SN II,-\n":                                  {Images: 1, Type: "SN II"},
 		"diaObjectId,classId,ZHELIO\na,111,0.5\n":                            {Images: 1, Type: "SN Ia", Redshift: 0.5},
 		"object,images,delay\na,2,0\n":                                       {Images: 2, ZeroDelay: true},
@@ -114,6 +115,9 @@ func TestTruthTables(t *testing.T) {
 		"object,delay\na,3\n":              `"images" or "type"`,
 		"object,images\n\xc2\xee,1\n":      "UTF-8",
 		"object,images\na,\n":              "line 2: images",
+		"object,images\n1.7E+17,1\n":       "has been rounded",
+		"object,images,delay (h)\na,2,3\n": "give them in days",
+		"object,images,mu,Mu\na,2,1,2\n":   "the same meaning",
 		"object,images\na,two\n":           "line 2",
 		"object,images\na,1\na,2\n":        "listed twice",
 		"object,images,delay\na,2,-3\n":    "negative",

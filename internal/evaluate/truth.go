@@ -52,7 +52,7 @@ func (t Truth) secondPeak() float64 {
 }
 
 var (
-	objectKeys = []string{"object", "objectid", "diaobjectid", "name"}
+	objectKeys = []string{"object", "objectid", "diaobjectid", "name", "oid", "snid"}
 	typeKeys   = []string{"type", "classid", "class"}
 	// elasticcClasses names the class ids of the ELAsTiCC simulation.
 	elasticcClasses = map[string]string{"111": "SN Ia", "112": "SN Ib/c", "113": "SN II"}
@@ -74,45 +74,65 @@ func TruthBeside(path string) string {
 // ReadTruth reads a table with a column "object" and either "images" or
 // "type". Without "images", every object is a single.
 func ReadTruth(path string) (map[string]Truth, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	t, err := table.Read(file, func(cells []string) (lacks int) {
-		for _, keys := range [][]string{objectKeys, append([]string{"images"}, typeKeys...)} {
-			if !slices.ContainsFunc(cells, func(cell string) bool { return slices.Contains(keys, table.Key(cell)) }) {
-				lacks++
-			}
-		}
-		return lacks
-	})
-	if _, ok := errors.AsType[*table.NoHeaderError](err); ok {
-		return nil, fmt.Errorf(`%s: a truth table needs a header with "object", and "images" or "type"`, path)
-	} else if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	if t.Guessed {
-		return nil, fmt.Errorf("%s: its names are in an unknown code page; save it as UTF-8", path)
-	}
-
-	columns := findTruthColumns(t)
 	truths := map[string]Truth{}
+	for t, err := range table.ReadFile(path, table.Request{Lacks: truthLacks, MaxRows: maxTruths}) {
+		_, noHeader := errors.AsType[*table.NoHeaderError](err)
+		if noHeader {
+			return nil, fmt.Errorf(`%s: a truth table needs a header with "object", and "images" or "type"`, path)
+		}
+		if err == nil {
+			err = addTruths(t, truths)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	return truths, nil
+}
+
+// maxTruths keeps a table to some 400 MB. Fitting as many objects would take days.
+const maxTruths = 1_000_000
+
+func truthLacks(header []string) int {
+	lacks := 0
+	for _, keys := range [][]string{objectKeys, append([]string{"images"}, typeKeys...)} {
+		if table.Find(header, keys...) < 0 {
+			lacks++
+		}
+	}
+	return lacks
+}
+
+func addTruths(t *table.Table, truths map[string]Truth) error {
+	if t.Guessed {
+		return errors.New("its names are in an unknown code page; save it as UTF-8")
+	}
+	columns := findTruthColumns(t)
+	if err := t.CheckUnique(append([]int{columns.object, columns.kind, columns.images}, columns.numeric...)...); err != nil {
+		return err
+	}
+	unit := t.Unit(columns.delay)
+	if !slices.Contains([]string{"", "d", "day", "days"}, table.Key(unit)) {
+		return fmt.Errorf("its delays are in %s; give them in days", unit)
+	}
 	for _, row := range t.Rows {
-		if len(row.Cells) > len(t.Header) || t.Spaced && len(row.Cells) < len(t.Header) {
-			return nil, fmt.Errorf("%s: line %d has %d cells, the header %d", path, row.Line, len(row.Cells), len(t.Header))
+		if err := t.CheckLength(row); err != nil {
+			return err
 		}
 		truth, err := columns.read(row)
-		if err != nil {
-			return nil, fmt.Errorf("%s: line %d: %w", path, row.Line, err)
-		}
 		object := row.Cell(columns.object)
-		if before, seen := truths[object]; seen && before != truth {
-			return nil, fmt.Errorf("%s: line %d: %q is listed twice, with different values", path, row.Line, object)
+		before, seen := truths[object]
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s: %w", t.Where(row.Line), err)
+		case table.RoundedID(object):
+			return fmt.Errorf("%s: object %s has been rounded; export the column as text", t.Where(row.Line), object)
+		case seen && before != truth:
+			return fmt.Errorf("%s: %q is listed twice, with different values", t.Where(row.Line), object)
 		}
 		truths[object] = truth
 	}
-	return truths, nil
+	return nil
 }
 
 // truthNumbers lists the numeric columns by their keys, each with the field that it fills.

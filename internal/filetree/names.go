@@ -29,15 +29,24 @@ func HoldsAlerts(path string) bool {
 	return false
 }
 
-// HoldsTable tells by its name whether a file is a text table.
+// HoldsJSON tells by its name whether a file is JSON, which may hold alerts or tables.
+func HoldsJSON(path string) bool {
+	_, ext := split(path)
+	return slices.Contains([]string{".json", ".jsonl", ".ndjson"}, ext)
+}
+
+// HoldsTable tells by its name whether a file is in a format that only tables come in.
 func HoldsTable(path string) bool {
 	_, ext := split(path)
-	return slices.Contains([]string{".csv", ".tsv", ".ecsv", ".txt", ".text", ".dat", ".tab", ".lc", ".ascii", ".snana"}, ext)
+	return slices.Contains([]string{
+		".csv", ".tsv", ".ecsv", ".txt", ".text", ".dat", ".tab", ".lc", ".ascii", ".snana",
+		".tbl", ".ipac", ".mrt", ".fits", ".fit", ".xml", ".vot", ".votable", ".xlsx", ".pq", ".parq",
+	}, ext)
 }
 
 // Describes tells by its name whether a file only describes its neighbours.
 func Describes(path string) bool {
 	stem, ext := split(path)
 	return slices.Contains([]string{"readme", "license", "licence", "source", "notice", "_success", "schema"}, stem) ||
-		slices.Contains([]string{".md", ".avsc", ".key", ".reason"}, ext)
+		slices.Contains([]string{".md", ".avsc", ".key", ".reason", ".readme", ".list", ".ignore"}, ext)
 }

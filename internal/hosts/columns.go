@@ -3,7 +3,9 @@ package hosts
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/snblend/snblend/internal/table"
 )
@@ -94,26 +96,54 @@ func lacks(header []string) int {
 }
 
 func explainHeader(e *table.NoHeaderError) error {
+	where := ""
+	if e.Line > 0 {
+		where = fmt.Sprintf("line %d: ", e.Line)
+	}
 	switch {
 	case findColumns(e.Cells).named():
-		return fmt.Errorf("line %d: the header has no column z or mag_r, nor ra and dec; add or rename one", e.Line)
+		return errors.New(where + "the header has no column z or mag_r, nor ra and dec; add or rename one")
 	case lacks(e.Cells) == 1:
-		return fmt.Errorf("line %d: the header has no column object, nor ra and dec, to match by; add or rename one", e.Line)
+		return errors.New(where + "the header has no column object, nor ra and dec, to match by; add or rename one")
 	}
 	return errors.New("no line names the columns; a table of hosts needs a header such as object,z,z_err or ra,dec,z,z_err,mag_r")
 }
 
 // check refuses a header that would be read otherwise than its author meant.
-func (c columns) check(header []string) error {
+func (c columns) check(t *table.Table) error {
+	header := t.Header
 	if (c.ra >= 0) != (c.dec >= 0) {
 		return fmt.Errorf("the header has %s without the other coordinate; name them ra and dec", header[max(c.ra, c.dec)])
 	}
-	for _, i := range c.used() {
-		for j := i + 1; j < len(header); j++ {
-			if table.Key(header[j]) == table.Key(header[i]) {
-				return fmt.Errorf("columns %d (%s) and %d (%s) have the same meaning; remove or rename one", i+1, header[i], j+1, header[j])
-			}
+	for _, column := range []int{c.z, c.spec} {
+		if strings.Contains(strings.ToLower(t.Unit(column)), "km") {
+			return fmt.Errorf("column %s is in %s; divide it by the speed of light", header[column], t.Unit(column))
 		}
 	}
-	return nil
+	unit := table.Key(t.Unit(c.magR))
+	if strings.Contains(unit, "vega") || strings.Contains(unit, "jy") || strings.Contains(unit, "magg") {
+		return fmt.Errorf("column %s is in %s; convert it to AB magnitudes", header[c.magR], t.Unit(c.magR))
+	}
+	return t.CheckUnique(c.used()...)
+}
+
+// weighty matches the keys of columns that could change what a row means: a flag
+// on its redshift, its magnitude system, or a redshift under a name we do not know.
+var weighty = regexp.MustCompile(`^z(warn|flag|qual|conf|type|helio|cmb|mean|median|peak|ml)|^[qf]z|redshift|photoz|specz|zphot|zspec|^(flag|quality|bad|ignore|magsys|system)$`)
+
+// unread names such columns, if they are not among those that are read.
+func (c columns) unread(header []string) []string {
+	var names []string
+	for i, name := range header {
+		if !slices.Contains(c.used(), i) && weighty.MatchString(table.Key(name)) {
+			names = append(names, strings.Clone(name))
+		}
+	}
+	return names
+}
+
+// wanted reports whether a column could be read, so that a wide catalogue's others need not be decoded.
+func wanted(name string) bool {
+	keys := slices.Concat(objectKeys, idKeys, raKeys, decKeys, zKeys, zErrKeys, specKeys, specErrKeys, magKeys)
+	return table.Find([]string{name}, keys...) == 0
 }

@@ -45,6 +45,7 @@ type Table struct {
 	byPosition *sphere.Index // nil if it has no positions
 	radius     float64       // degrees
 	columns    []string
+	unread     []string
 	redshifts  int
 	checksum   uint32 // of the file
 }
@@ -54,7 +55,7 @@ func Load(ctx context.Context, s Settings) (*Table, error) {
 	if err := s.Validate(); err != nil || s.Hosts == "" {
 		return nil, err
 	}
-	t, err := readFile(ctx, s.Hosts)
+	t, err := readPath(ctx, s.Hosts)
 	if errors.Is(err, context.Canceled) {
 		return nil, err
 	} else if err != nil {
@@ -72,6 +73,9 @@ func (t *Table) Redshifts() int { return t.redshifts }
 
 // Columns names the columns that were read, as the header spells them.
 func (t *Table) Columns() []string { return t.columns }
+
+// Unread names the columns that were not read but could change what a row means.
+func (t *Table) Unread() []string { return t.unread }
 
 // Fingerprint changes with the file's content and with the radius.
 func (t *Table) Fingerprint() string { return fmt.Sprintf("%08x/%g", t.checksum, t.radius) }

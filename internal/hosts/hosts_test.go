@@ -1,10 +1,7 @@
 package hosts_test
 
 import (
-	"bytes"
-	"compress/gzip"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -14,6 +11,7 @@ import (
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/sphere"
+	"github.com/snblend/snblend/internal/table/tabletest"
 	"github.com/snblend/snblend/internal/testenv"
 )
 
@@ -23,15 +21,6 @@ func load(t *testing.T, text string) (*hosts.Table, error) {
 	s.Hosts = filepath.Join(t.TempDir(), "galaxies.csv")
 	testenv.Must(t, os.WriteFile(s.Hosts, []byte(text), 0o600))
 	return hosts.Load(t.Context(), s)
-}
-
-func zipped(t *testing.T, text string) string {
-	t.Helper()
-	var data bytes.Buffer
-	w := gzip.NewWriter(&data)
-	_, err := w.Write([]byte(text))
-	testenv.Must(t, errors.Join(err, w.Close()))
-	return data.String()
 }
 
 func same(t *testing.T, what string, got, want *fitter.Host) {
@@ -80,7 +69,7 @@ func TestValuesAreReadInTheirUsualSpellings(t *testing.T) {
 	full := fitter.Host{Z: new(0.23), ZErr: new(0.03), MagR: new(19.1)}
 	for text, want := range map[string]fitter.Host{
 		"object,z,z_err,mag_r\na,0.23,0.03,19.1":                           full,
-		zipped(t, "object,z,z_err,mag_r\na,0.23,0.03,19.1"):                full,
+		tabletest.Gzip(t, "object,z,z_err,mag_r\na,0.23,0.03,19.1", "", 0): full,
 		"\ufeffName;Redshift;e_z;rmag\r\n;;;mag\r\na;0,23;0,03;19,1\r\n":   full,
 		"# DR9\nid z_phot_median z_phot_std dered_mag_r\na 0.23 0.03 19.1": full,
 		"object,g,r,i,z,photoz,photoz_err\na,20,19.1,18,17,0.23,0.03":      full,
@@ -100,26 +89,28 @@ func TestValuesAreReadInTheirUsualSpellings(t *testing.T) {
 
 func TestBadTablesAreRefusedWithFileLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                     "it is empty",
-		"object,z\n":                           "it has a header and no rows",
-		"object,distance\na,1\n":               "line 1: the header has no column z or mag_r",
-		"galaxy,z\na,1\n":                      "line 1: the header has no column object",
-		"a,b\n1,2\n":                           "no line names the columns",
-		"object,ra,delta,z\na,1,2,0.1\n":       "line 1: the header has ra without the other coordinate",
-		"object,z,Z\na,0.1,0.2\n":              "line 1: columns 2 (z) and 3 (Z) have the same meaning",
-		"object,z\na,0.1\nb,high\n":            `line 3: column z: "high" is not a number`,
-		"object,z\na,18.3\n":                   "line 2: column z: 18.3 is no redshift",
-		"object,z\na,0,1\n":                    "line 2 has 3 cells, the header 2",
-		"object,z\n,0.1\n":                     "line 2: it has neither an object nor a position",
-		"object,z\n1.70226E+17,0.1\n":          "line 2: object 1.70226E+17 has been rounded",
-		"object,z\n\xc2\xee,0.1\n":             `line 2: object "Âî" is in an unknown code page`,
-		"object,z\na,0.1\nb,0.1\na,0.2\n":      "line 4: line 2 gives the same object another galaxy",
-		"ra,dec,z\n10:20:30,+05:00:00,0.1\n":   `line 2: "10:20:30" is not a number`,
-		"ra,dec,z\n#DIV/0!,5,0.1\n":            `line 2: "#DIV/0!" is not a number`,
-		"ra,dec,z\n10,95,0.1\n":                `line 2: "10", "95" is no position`,
-		"ra,dec,z\n10,,0.1\n":                  `line 2: "10", "" is no position`,
-		"SIMPLE  =                    T":       "it is a FITS file",
-		zipped(t, manyRows(1000, "\n"))[:2000]: "it is damaged or cut short",
+		"":                                   "it is empty",
+		"object,z\n":                         "it has a header and no rows",
+		"object,distance\na,1\n":             "line 1: the header has no column z or mag_r",
+		"galaxy,z\na,1\n":                    "line 1: the header has no column object",
+		"a,b\n1,2\n":                         "no line names the columns",
+		"object,ra,delta,z\na,1,2,0.1\n":     "line 1: the header has ra without the other coordinate",
+		"object,z,Z\na,0.1,0.2\n":            "line 1: columns 2 (z) and 3 (Z) have the same meaning",
+		"object,z\na,0.1\nb,high\n":          `line 3: column z: "high" is not a number`,
+		"object,z\na,18.3\n":                 "line 2: column z: 18.3 is no redshift",
+		"object,z\na,0,1\n":                  "line 2 has 3 cells, the header 2",
+		"object,z\n,0.1\n":                   "line 2: it has neither an object nor a position",
+		"object,z\n1.70226E+17,0.1\n":        "line 2: object 1.70226E+17 has been rounded",
+		"object,z\n\xc2\xee,0.1\n":           `line 2: object "Âî" is in an unknown code page`,
+		"object,z\na,0.1\nb,0.1\na,0.2\n":    "line 4: line 2 gives the same object another galaxy",
+		"ra,dec,z\n10:70:30,+05:00:00,0.1\n": `line 2: "10:70:30" is not a number`,
+		"ra,dec,z\n#DIV/0!,5,0.1\n":          `line 2: "#DIV/0!" is not a number`,
+		"ra,dec,z\n10,95,0.1\n":              `line 2: "10", "95" is no position`,
+		"ra,dec,z\n10,,0.1\n":                `line 2: "10", "" is no position`,
+		"SIMPLE  =                    T":     "it is damaged or cut short",
+		"object,z (km/s)\na,3\n":             "line 1: column z (km/s) is in km/s",
+		"object,rmag [nJy]\na,30\n":          "line 1: column rmag [nJy] is in nJy",
+		tabletest.Gzip(t, manyRows(1000, "\n"), "", 0)[:2000]: "it is damaged or cut short",
 	} {
 		_, err := load(t, text)
 		testenv.Fails(t, err, "galaxies.csv: "+want)
@@ -151,5 +142,42 @@ func TestATableOfManyBlocksLosesNoRowAndCountsItsLines(t *testing.T) {
 		}
 		_, err := load(t, text+"last,1,1,high,\n")
 		testenv.Fails(t, err, fmt.Sprintf("line %d: column z", 2+rows*linesEach))
+	}
+}
+
+type galaxyRow struct {
+	RA      float64 `parquet:"ra"`
+	Dec     float64 `parquet:"dec"`
+	Z       float32 `parquet:"z_phot"`
+	Warning int32   `parquet:"zwarn"`
+}
+
+func TestHostsAreReadInEveryFormat(t *testing.T) {
+	for format, file := range map[string]string{
+		"sexagesimal": "RAJ2000\tDEJ2000\tz_phot\tzwarn\n\"h:m:s\"\t\"d:m:s\"\t\t\n00 40 00.0\t+20 00 00\t0.23\t0\n",
+		"Parquet":     tabletest.Parquet(t, []galaxyRow{{RA: 10, Dec: 20, Z: 0.23}}),
+		"FITS":        tabletest.FITSPrimary() + tabletest.FITSTable("ra:D dec:D z_phot:E zwarn:J", []string{tabletest.BigEndian(t, 10.0, 20.0, float32(0.23), int32(0))}),
+		"xlsx":        tabletest.Excel(t, tabletest.Sheet{Name: "hosts", Rows: [][]any{{"ra", "dec", "z_phot", "zwarn"}, {10, 20, 0.23, 0}}}),
+	} {
+		table := testenv.Value(load(t, file))(t)
+		same(t, format, table.Find("a", north(1)), &fitter.Host{Listed: true, Z: new(0.23), Offset: new(1.0)})
+		testenv.Equal(t, format, table.Unread(), []string{"zwarn"})
+	}
+}
+
+func TestAFolderOfPartitionsIsOneTable(t *testing.T) {
+	s := hosts.DefaultSettings()
+	s.Hosts = t.TempDir()
+	write := func(name string, row galaxyRow) {
+		testenv.Must(t, os.WriteFile(filepath.Join(s.Hosts, name), []byte(tabletest.Parquet(t, []galaxyRow{row})), 0o600))
+	}
+	write("a.parquet", galaxyRow{RA: 50, Dec: 50, Z: 0.1})
+	write("b.parquet", galaxyRow{RA: 10, Dec: 20, Z: 0.2})
+	before := testenv.Value(hosts.Load(t.Context(), s))(t)
+	testenv.Equal(t, "rows", before.Rows(), 2)
+	same(t, "the second file's galaxy", before.Find("a", north(0)), &fitter.Host{Listed: true, Z: new(0.2), Offset: new(0.0)})
+	write("b.parquet", galaxyRow{RA: 10, Dec: 20, Z: 0.3})
+	if testenv.Value(hosts.Load(t.Context(), s))(t).Fingerprint() == before.Fingerprint() {
+		t.Error("the fingerprint has not changed with a partition")
 	}
 }

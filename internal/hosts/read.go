@@ -4,101 +4,134 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash"
 	"hash/crc32"
 	"io"
 	"math"
 	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 	"sync"
 	"unicode"
 
+	"github.com/snblend/snblend/internal/filetree"
 	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/internal/table"
 )
 
 // reader builds a table from blocks of rows, so that their text is never held whole.
 type reader struct {
-	table   *Table
-	columns columns
+	table    *Table
+	header   []string
+	columns  columns
+	checksum hash.Hash32
 	// lines has the line of each row, for a table in which a repeated name is an error.
 	lines []uint32
 }
 
-func readFile(ctx context.Context, path string) (*Table, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, errors.Unwrap(err) // the caller names the file
-	}
-	defer file.Close()
-	var r reader
-	checksum := crc32.NewIEEE()
-	for block, err := range table.Blocks(io.TeeReader(file, checksum), lacks) {
-		noHeader, isNoHeader := errors.AsType[*table.NoHeaderError](err)
+// readPath reads a file, or the partitions of a HATS catalogue or any other folder of tables.
+func readPath(ctx context.Context, root string) (*Table, error) {
+	r := reader{checksum: crc32.NewIEEE()}
+	for entry, err := range filetree.WalkTables(root) {
+		inFolder := entry.Path != root
 		switch {
-		case isNoHeader:
-			return nil, explainHeader(noHeader)
+		case err != nil && !inFolder:
+			return nil, errors.Unwrap(err) // the caller names the file
 		case err != nil:
 			return nil, err
-		case ctx.Err() != nil:
-			return nil, ctx.Err()
+		case inFolder && (filetree.Describes(entry.Path) || !filetree.HoldsTable(entry.Path) && filepath.Ext(entry.Path) != ".parquet"):
+			continue
 		}
-		if err := r.addBlock(block); err != nil {
+		err := r.readFile(ctx, entry.Path)
+		if err != nil && inFolder {
+			return nil, fmt.Errorf("%s: %w", entry.Path, err)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	r.table.checksum = checksum.Sum32()
+	if r.table == nil {
+		return nil, errors.New("the folder holds no table")
+	}
+	r.table.checksum = r.checksum.Sum32()
 	return r.finish()
 }
 
+// summedFile adds what is read in order to a checksum, and still lets Parquet be read in place.
+type summedFile struct {
+	*os.File
+	checksum hash.Hash32
+}
+
+func (f summedFile) Read(p []byte) (int, error) { return io.TeeReader(f.File, f.checksum).Read(p) }
+
+func (r *reader) readFile(ctx context.Context, path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return errors.Unwrap(err) // the caller names the file
+	}
+	defer file.Close()
+	for block, err := range table.Read(summedFile{File: file, checksum: r.checksum}, table.Request{Lacks: lacks, Wants: wanted}) {
+		noHeader, isNoHeader := errors.AsType[*table.NoHeaderError](err)
+		switch {
+		case isNoHeader:
+			return explainHeader(noHeader)
+		case err != nil:
+			return err
+		case ctx.Err() != nil:
+			return ctx.Err()
+		}
+		if err := r.addBlock(block); err != nil {
+			return err
+		}
+	}
+	_, err = io.Copy(r.checksum, file) // what was read in place, or not at all
+	return err
+}
+
 func (r *reader) begin(block *table.Table) error {
-	r.table = &Table{}
 	r.columns = findColumns(block.Header)
+	r.header = slices.Clone(block.Header)
+	r.table = &Table{unread: r.columns.unread(block.Header)}
 	for _, column := range r.columns.used() {
 		r.table.columns = append(r.table.columns, strings.Clone(block.Header[column]))
 	}
 	if r.columns.named() {
 		r.table.byName = newNameIndex(&r.table.galaxies)
 	}
-	if err := r.columns.check(block.Header); err != nil {
+	err := r.columns.check(block)
+	if err != nil && block.Format == table.Text {
 		return fmt.Errorf("line %d: %w", len(block.Preamble)+1, err)
 	}
-	return nil
+	return err
 }
 
 func (r *reader) addBlock(block *table.Table) error {
-	rows := block.Rows
 	if r.table == nil {
 		if err := r.begin(block); err != nil {
 			return err
 		}
-		if len(rows) > 0 && r.holdsUnits(rows[0]) {
-			rows = rows[1:]
-		}
 	}
-	numbers := block.Numbers(r.columns.numeric()...)
-	for _, row := range rows {
+	if !slices.Equal(block.Header, r.header) {
+		return errors.New("its tables differ in their columns; keep one, or give them the same")
+	}
+	cells := rowReader{header: block.Header, numbers: block.Numbers(r.columns.numeric()...), positions: block.Positions(r.columns.ra, r.columns.dec)}
+	for _, row := range block.Rows {
 		if err := block.CheckLength(row); err != nil {
 			return fmt.Errorf("%w; look for decimal commas, a stray separator or a missing cell", err)
 		}
-		if err := r.addRow(block, numbers, row); err != nil {
-			return fmt.Errorf("line %d: %w", row.Line, err)
+		cells.row = row
+		if err := r.addRow(block, cells); err != nil {
+			return fmt.Errorf("%s: %w", block.Where(row.Line), err)
 		}
 	}
 	return nil
 }
 
-// holdsUnits recognises the row of units that VizieR and others put below the header.
-func (r *reader) holdsUnits(row table.Row) bool {
-	isUnit := func(column int) bool {
-		return slices.Contains([]string{"deg", "degrees", "mag"}, table.Key(row.Cell(column)))
-	}
-	return isUnit(r.columns.ra) || isUnit(r.columns.magR)
-}
-
-func (r *reader) addRow(block *table.Table, numbers table.Numbers, row table.Row) error {
-	cells := rowReader{header: block.Header, numbers: numbers, row: row}
+func (r *reader) addRow(block *table.Table, cells rowReader) error {
+	row := cells.row
 	g, err := cells.galaxy(r.columns)
 	if err != nil {
 		return err

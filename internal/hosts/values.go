@@ -24,10 +24,11 @@ const (
 
 // rowReader reads the numbers of one row, and keeps the first error.
 type rowReader struct {
-	header  []string
-	numbers table.Numbers
-	row     table.Row
-	err     error
+	header    []string
+	numbers   table.Numbers
+	positions table.Positions
+	row       table.Row
+	err       error
 }
 
 func (r *rowReader) fail(column int, cause error) {
@@ -73,7 +74,7 @@ func allNines(x float64) bool {
 }
 
 func (r *rowReader) galaxy(c columns) (galaxy, error) {
-	position, err := r.numbers.Position(r.row.Cell(c.ra), r.row.Cell(c.dec))
+	position, err := r.positions.Of(r.row)
 	if err != nil {
 		// Placeholders such as -99, -99 stand for a galaxy that was not found.
 		ra, dec := r.number(c.ra), r.number(c.dec)

@@ -8,122 +8,103 @@ import (
 	"github.com/snblend/snblend/internal/table"
 )
 
-// role is what a column holds.
-type role int
-
-const (
-	colTime role = iota
-	colBand
-	colFlux
-	colFluxErr
-	colMag
-	colMagErr
-	colZeroPoint
-	colLimit    // the image's 5-sigma limiting magnitude
-	colExposure // seconds
-	colFlag
-	colObject
-	colSystem
-	colSign
-	colIsLimit
-	colStatus
-	roles
-)
-
-// names lists each role's column names as [table.Key] writes them, the most trusted first.
-var names = [roles][]string{
-	colTime: {"mjd", "antmjd", "midpointmjdtai", "midpointtai", "jd", "obsmjd", "mjdobs", "obsjd", "jdobs", "expmidptmjd",
-		"hjd", "bjd", "hmjd", "juliandate", "time", "t", "date", "dateobs", "epoch"},
-	colBand:    {"band", "filter", "flt", "antpassband", "passband", "bandpass", "filtername", "filtercode", "filt", "bandname", "fid", "filterid"},
-	colFlux:    {"forcediffimflux", "fluxcal", "psfflux", "psflux", "flux", "forced"},
-	colFluxErr: {"forcediffimfluxunc", "fluxcalerr", "psffluxerr", "psfluxerr", "fluxerr", "fluxerror", "fluxunc", "fluxuncertainty", "fluxsigma", "eflux", "dflux", "sigmaflux", "errflux", "ferr", "forcederror"},
-	colMag:     {"magpsf", "antmag", "unforcedmag", "mag", "magnitude", "abmag", "magab", "psfmag"},
-	colMagErr: {"sigmapsf", "antmagerr", "unforcedmagerror", "magerr", "magerror", "magunc", "emag", "dmag", "sigmamag", "sigmag", "errmag",
-		"emagnitude", "magnitudeerr", "magnitudeerror", "psfmagerr"},
-	colZeroPoint: {"zpdiff", "zp", "zeropoint", "zpt", "magzp", "magzpsci"},
-	colLimit:     {"diffmaglim", "antmaglim", "limitingmag", "limmag", "maglim"},
-	colExposure:  {"exptime"},
-	colFlag:      {"flag"},
-	colObject:    {"object", "objectid", "oid", "diaobjectid", "objid", "objectname", "ztfname", "ztfid", "snid", "name", "target"},
-	colSystem:    {"zpsys", "magsys", "zpmagsys"},
-	colSign:      {"isdiffpos", "unforcedmagstatus"},
-	colIsLimit:   {"upperlimit", "islimit", "isupperlimit", "uplim"},
-	colStatus:    {"procstatus"},
-}
-
-// bareErrors name the error of whichever value the table has.
-var bareErrors = []string{"err", "error", "sigma", "unc", "uncertainty"}
-
 // columns maps each role to its column, or to -1.
 type columns [roles]int
 
-func (c columns) has(r role) bool { return c[r] >= 0 }
-func (c columns) fluxes() bool    { return c.has(colFlux) && c.has(colFluxErr) }
-func (c columns) mags() bool      { return c.has(colMag) && c.has(colMagErr) }
+func (c *columns) has(r role) bool { return c[r] >= 0 }
+func (c *columns) fluxes() bool    { return c.has(colFlux) && c.has(colFluxErr) }
+func (c *columns) mags() bool      { return c.has(colMag) && (c.has(colMagErr) || c.has(colErrAbove)) }
 
-// heading is a column's name taken apart, as in "Flux (uJy)" or "flux_njy_err".
-type heading struct{ key, unit string }
-
-func parseHeading(name string) heading {
-	var h heading
-	if i := strings.IndexAny(name, "(["); i > 0 {
-		name, h.unit = name[:i], strings.Trim(name[i:], "()[] ")
-	}
-	if len(name) > 2 && name[1] == ':' {
-		name = name[2:] // Fink's API writes i:jd
-	}
-	for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return strings.ContainsRune("_ /-", r) }) {
-		if _, ok := unitZeroPoint(word); ok && h.key != "" {
-			h.unit = word
-		} else {
-			h.key += table.Key(word)
-		}
-	}
-	return h
+// layout is what a header says, with the user's choices.
+type layout struct {
+	form form
+	// keys has "" for a column that the user has given a meaning, so that no other role takes it.
+	keys    []string
+	columns columns
 }
 
-func keysOf(header []string) []string {
-	keys := make([]string, len(header))
-	for i, name := range header {
-		keys[i] = parseHeading(name).key
-	}
-	return keys
-}
-
-func findColumns(keys []string) columns {
-	find := func(names []string) int {
-		for _, name := range names {
-			if i := slices.Index(keys, name); i >= 0 {
-				return i
-			}
+// findLayout gives each role the first column that has one of its names and that suits it.
+func findLayout(header []string, chosen choices, suits func(r role, column int, key string) bool) layout {
+	l := layout{keys: keysOf(header)}
+	l.form = recognise(l.keys)
+	for i, key := range l.keys {
+		renamed, isRenamed := l.form.renames[key]
+		if isRenamed {
+			l.keys[i] = renamed
 		}
-		return -1
 	}
-	var c columns
+	valueKeys := slices.Clone(l.keys)
+	for _, c := range chosen {
+		column := c.in(header)
+		if column >= 0 {
+			l.keys[column] = ""
+		}
+	}
+	c := &l.columns
 	for r := range roles {
-		c[r] = find(names[r])
+		c[r] = l.find(names[r], func(column int) bool { return suits(r, column, l.keys[column]) })
+		choice, made := chosen.of(r)
+		if made {
+			c[r] = choice.in(header)
+		}
+	}
+	l.pair(colFlux, colFluxErr, valueKeys, chosen)
+	l.pair(colMag, colMagErr, valueKeys, chosen)
+	// To name only one kind of brightness is to ask for that one.
+	switch flux, mag := chosen.names(colFlux), chosen.names(colMag); {
+	case flux && !mag:
+		c[colMag] = -1
+	case mag && !flux:
+		c[colFlux] = -1
 	}
 	switch {
 	case c.has(colFlux) && !c.has(colMag) && !c.has(colFluxErr):
-		c[colFluxErr] = find(bareErrors)
+		c[colFluxErr] = l.find(bareErrors, nil)
 	case c.has(colMag) && !c.has(colFlux) && !c.has(colMagErr):
-		c[colMagErr] = find(bareErrors)
+		c[colMagErr] = l.find(bareErrors, nil)
 	}
-	return c
+	return l
+}
+
+// find returns the column with the first of the names that suits, or -1. A nil suits takes any.
+func (l *layout) find(names []string, suits func(column int) bool) int {
+	for _, name := range names {
+		for i, key := range l.keys {
+			if key == name && (suits == nil || suits(i)) {
+				return i
+			}
+		}
+	}
+	return -1
+}
+
+// pair gives a value the error that is named after it, so that one flux never gets the error of another.
+func (l *layout) pair(value, uncertainty role, valueKeys []string, chosen choices) {
+	_, made := chosen.of(uncertainty)
+	if made || !l.columns.has(value) {
+		return
+	}
+	own := l.find(errorNames(valueKeys[l.columns[value]]), nil)
+	if own >= 0 {
+		l.columns[uncertainty] = own
+	}
 }
 
 // lacking says what a header needs besides what it has.
-func lacking(header []string) []string {
-	var needs []string
-	c := findColumns(keysOf(header))
+func lacking(header []string, chosen choices) []string {
+	needs := chosen.missing(header)
+	c := findLayout(header, chosen, func(role, int, string) bool { return true }).columns
 	if !c.has(colTime) {
 		needs = append(needs, "a time (mjd or jd)")
+	}
+	if c.has(colTime) && !c.has(colBand) && findBandColumns(header) != nil {
+		return needs
 	}
 	if !c.has(colBand) {
 		needs = append(needs, "a band (band or filter)")
 	}
 	switch {
-	case c.fluxes() || c.mags() || c.has(colLimit) && !c.has(colFlux) && !c.has(colMag):
+	case c.fluxes() || c.mags() || c.has(colDepth) && !c.has(colFlux) && !c.has(colMag):
 	case c.has(colFlux):
 		needs = append(needs, "the flux's error (fluxerr)")
 	case c.has(colMag):
@@ -134,24 +115,24 @@ func lacking(header []string) []string {
 	return needs
 }
 
-func explainHeader(e *table.NoHeaderError) error {
+func explainHeader(e *table.NoHeaderError, chosen choices) error {
 	const everything = 4
-	needs := lacking(e.Cells)
-	if len(needs) == everything {
-		return fmt.Errorf("%w; a light curve needs a header such as mjd,band,flux,fluxerr,zp or mjd,band,mag,magerr", e)
+	needs := lacking(e.Cells, chosen)
+	if len(needs) >= everything && chosen == nil {
+		return fmt.Errorf("%w; a light curve needs a header such as mjd,band,flux,fluxerr,zp or mjd,band,mag,magerr, or --columns", e)
 	}
-	return fmt.Errorf("line %d: the header has no column for %s; add or rename one", e.Line, strings.Join(needs, ", or for "))
+	header := fmt.Sprintf("line %d: the header", e.Line)
+	if e.Line == 0 {
+		header = fmt.Sprintf("the table (%.200s)", strings.Join(e.Cells, ", "))
+	}
+	return &headerError{cause: e, text: fmt.Sprintf("%s has no column for %s; add or rename one, or pass --columns", header, strings.Join(needs, ", or for "))}
 }
 
-// checkUnique refuses a header that leaves open which of two columns is meant.
-func (c columns) checkUnique(header, keys []string) error {
-	for _, i := range c {
-		if i < 0 {
-			continue
-		}
-		if j := slices.Index(keys[i+1:], keys[i]); j >= 0 {
-			return fmt.Errorf("columns %d (%s) and %d (%s) have the same meaning; remove or rename one", i+1, header[i], i+j+2, header[i+j+1])
-		}
-	}
-	return nil
+// headerError is a [table.NoHeaderError] in the words of a light curve.
+type headerError struct {
+	cause *table.NoHeaderError
+	text  string
 }
+
+func (e *headerError) Error() string { return e.text }
+func (e *headerError) Unwrap() error { return e.cause }

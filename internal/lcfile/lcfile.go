@@ -1,5 +1,8 @@
-// Package lcfile reads light curves from the files that astronomers hold: text
-// tables in the surveys' and brokers' forms or plain, and files of alerts.
+// Package lcfile reads light curves from the files that astronomers hold: tables
+// in the surveys' and brokers' forms or plain, and files of alerts.
+//
+// A column or header key that could change what the rows mean is either
+// understood or named in a note.
 package lcfile
 
 import (
@@ -13,7 +16,9 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/filetree"
 	"github.com/snblend/snblend/internal/sphere"
+	"github.com/snblend/snblend/internal/table"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -26,9 +31,14 @@ type Curve struct {
 	Position *sphere.Position
 	Path     string // of the first file that held it
 	Form     string // what that file was recognised as
+	// Columns says what each column of a table was taken for.
+	Columns []Use
 	// Notes says what was assumed or left out in reading the file.
 	Notes []string
 }
+
+// Use is a column and its meaning, in the words of [Settings.Columns].
+type Use struct{ Meaning, Column string }
 
 // LeftOut starts the note that counts the rows which gave no point.
 const LeftOut = "rows left out: "
@@ -37,6 +47,8 @@ const LeftOut = "rows left out: "
 type Settings struct {
 	ZeroPoint float64      `json:"zero_point" help:"AB zero point of fluxes in tables that state none: 31.4 for nJy, 23.9 for microjansky"`
 	Survey    alert.Survey `json:"survey" help:"survey of tables that do not show theirs, ztf or lsst; by default lsst if there is a u, z or y point"`
+	Columns   []string     `json:"columns" help:"what a table's columns hold, by name or number, as in time=T,flux=F,fluxerr=4,object=event,bad=flag,unused=mag_auto"`
+	MaxRows   int          `json:"max_rows" help:"most rows of one file of tables, which take some 64 bytes each; by default 5 million"`
 }
 
 // Validate reports the first setting that cannot work.
@@ -46,8 +58,11 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("zero_point %g is no zero point in magnitudes; nJy have 31.4", s.ZeroPoint)
 	case s.Survey != "" && s.Survey != alert.ZTF && s.Survey != alert.LSST:
 		return fmt.Errorf("survey %q is unknown; use ztf or lsst", s.Survey)
+	case s.MaxRows < 0:
+		return errors.New("max_rows must not be negative")
 	}
-	return nil
+	_, err := parseChoices(s.Columns)
+	return err
 }
 
 // ReadAll reads files and folders with the default settings. It returns the
@@ -124,13 +139,10 @@ type Item struct {
 // Items yields what a file holds, as it stands.
 func (f File) Items(ctx context.Context, s Settings, d *consumer.Decoder) iter.Seq2[Item, error] {
 	return func(yield func(Item, error) bool) {
-		if f.err == nil && f.alerts {
+		curves, alerts, err := f.readTables(s)
+		if alerts {
 			f.readAlerts(ctx, d, yield)
 			return
-		}
-		curves, err := []Curve(nil), f.err
-		if err == nil {
-			curves, err = readTableFile(f.Path, s)
 		}
 		if err != nil {
 			yield(Item{}, err)
@@ -141,6 +153,27 @@ func (f File) Items(ctx context.Context, s Settings, d *consumer.Decoder) iter.S
 			}
 		}
 	}
+}
+
+// readTables returns the file's curves, or reports that it is one of alerts.
+func (f File) readTables(s Settings) (curves []Curve, alerts bool, err error) {
+	if f.err != nil {
+		return nil, false, f.err
+	}
+	alerts, err = holdsAlerts(f.Path)
+	if err != nil {
+		return nil, false, fmt.Errorf("%s: %w", f.Path, err)
+	}
+	if alerts {
+		return nil, true, nil
+	}
+	curves, err = readTableFile(f.Path, s)
+	// Of JSON with nothing like a table in it, the decoder of alerts has more to say.
+	noHeader, isNoHeader := errors.AsType[*table.NoHeaderError](err)
+	if isNoHeader && filetree.HoldsJSON(f.Path) && table.Find(noHeader.Cells, names[colBand]...) < 0 && len(s.Columns) == 0 {
+		return nil, true, nil
+	}
+	return curves, false, err
 }
 
 func (f File) readAlerts(ctx context.Context, d *consumer.Decoder, yield func(Item, error) bool) {

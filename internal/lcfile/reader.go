@@ -4,106 +4,175 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"math"
-	"os"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/internal/table"
-	"github.com/snblend/snblend/lightcurve"
 )
 
-// reader turns one table into curves.
+// reader turns one block of a table into points.
 type reader struct {
-	settings  Settings
-	table     *table.Table
-	keys      []string
-	form      form
-	columns   columns
-	numbers   table.Numbers
-	units     table.Row    // below the header, if there is such a row
-	zeroPoint float64      // where there is no column of them
-	survey    alert.Survey // that the bands' names imply
-	notes     []string
-	skips     []skip
+	layout
+	file    *gathering
+	table   *table.Table
+	marks   []mark
+	dropped []int // columns that are understood, and not needed
+	// candid numbers ZTF's detections, and modelled the Open Supernova Catalog's simulated rows. Either may be -1.
+	candid, modelled int
+	// usedKeys are the statements of the header that have been followed.
+	usedKeys []string
+	samples  map[int][]string // see distinct
+
+	numbers     table.Numbers
+	bands       map[string]bandName
+	timeOffset  float64 // days
+	zeroPoint   float64 // where there is no column of them
+	system      string  // where there is no column of them
+	magErrScale float64
+	// unsignedFlux is set if the fluxes are sizes, with their signs in another column.
+	unsignedFlux bool
 }
 
-// skip counts the rows left out for one reason.
-type skip struct {
-	reason      string
-	rows, first int
-}
-
-func readTableFile(path string, s Settings) ([]Curve, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
+// addTable adds a block's rows to the file's curves.
+func (g *gathering) addTable(t *table.Table) error {
+	for _, note := range t.Notes {
+		g.note(note)
 	}
-	defer f.Close()
-	curves, err := readTable(f, path, s)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if table.Key(t.Header[0]) == "varlist" {
+		if err := keepObservations(t); err != nil {
+			return err
+		}
 	}
-	return curves, nil
-}
-
-func readTable(in io.Reader, path string, s Settings) ([]Curve, error) {
-	t, err := table.Read(in, func(cells []string) int { return len(lacking(cells)) })
-	if e := (*table.NoHeaderError)(nil); errors.As(err, &e) {
-		return nil, explainHeader(e)
-	} else if err != nil {
-		return nil, err
+	r := &reader{file: g, table: t, samples: map[int][]string{}}
+	r.layout = findLayout(t.Header, g.chosen, r.suits)
+	if !r.columns.has(colBand) {
+		bands := findBandColumns(t.Header)
+		if bands != nil {
+			long, err := lengthen(t, bands)
+			if err != nil {
+				return err
+			}
+			return g.addTable(long)
+		}
 	}
-	r := &reader{settings: s, table: t, keys: keysOf(t.Header)}
+	if len(t.Rows) == 0 {
+		return nil
+	}
 	if err := r.prepare(); err != nil {
-		return nil, err
+		return err
 	}
-	name := stem(path)
-	if r.form.name == formDR2 {
-		name = strings.TrimSuffix(name, "_lc")
+	g.describe(r)
+	return r.readRows()
+}
+
+// mostDistinct is enough to tell what a column holds, without keeping all of it.
+const mostDistinct = 200
+
+// distinct returns the first different cells of a column.
+func (r *reader) distinct(column int) []string {
+	cells, known := r.samples[column]
+	if known {
+		return cells
 	}
-	curves, err := r.curves(name)
-	if err != nil {
-		return nil, err
+	seen := map[string]bool{}
+	for _, row := range r.table.Rows {
+		cell := row.Cell(column)
+		if len(cells) == mostDistinct {
+			break
+		}
+		if !seen[cell] {
+			seen[cell] = true
+			cells = append(cells, cell)
+		}
 	}
-	survey := r.surveyOf(curves)
-	for i := range curves {
-		c := &curves[i]
-		c.Survey, c.Path, c.Form, c.Notes = survey, path, r.form.name, r.notes
+	r.samples[column] = cells
+	return cells
+}
+
+// suits reports whether a column's cells bear out its name, for the names that have more than one use.
+func (r *reader) suits(role role, column int, key string) bool {
+	some := func(holds func(string) bool) bool { return slices.ContainsFunc(r.distinct(column), holds) }
+	switch role {
+	case colTime:
+		return r.holdsTimes(column)
+	case colBand:
+		return some(func(cell string) bool { return !table.Missing(cell) && !isNumber(cell) })
+	case colDepth, colFluxLimit:
+		// A bare "limit" may be a flag, a magnitude or a flux.
+		isFlux := func(key string) bool { return slices.Contains(names[colFlux], key) }
+		inFluxes := !strings.Contains(key, "mag") && slices.ContainsFunc(keysOf(r.table.Header), isFlux)
+		return inFluxes == (role == colFluxLimit) && some(func(cell string) bool { return isNumber(cell) && !isBinary(cell) })
+	case colSystem:
+		// A lens is a system too.
+		return !slices.Contains([]string{"system", "sys"}, key) || some(namesSystem)
 	}
-	return curves, nil
+	return true
 }
 
 func (r *reader) prepare() error {
-	t := r.table
-	r.form, r.columns = recognise(r.keys), findColumns(r.keys)
-	if err := r.columns.checkUnique(t.Header, r.keys); err != nil {
+	t, c := r.table, &r.columns
+	// Where no column suits, the errors of the rows say best what is wrong.
+	byName := findLayout(t.Header, r.file.chosen, func(role, int, string) bool { return true }).columns
+	for _, role := range []role{colTime, colBand} {
+		if !c.has(role) {
+			c[role] = byName[role]
+		}
+	}
+	if err := r.checkUnique(); err != nil {
 		return err
 	}
-	if r.form.name == formSNANA {
-		if i := slices.IndexFunc(t.Rows, func(row table.Row) bool { return table.Key(row.Cells[0]) == "snid" }); i >= 0 {
-			return fmt.Errorf("line %d: a second supernova starts; give each its own file", t.Rows[i].Line)
-		}
-		t.Rows = slices.DeleteFunc(t.Rows, func(row table.Row) bool { return table.Key(row.Cells[0]) != "obs" })
-	}
-	if len(t.Rows) > 0 && !slices.ContainsFunc(t.Rows[0].Cells, func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }) {
-		r.units, t.Rows = t.Rows[0], t.Rows[1:]
-	}
-	if len(t.Rows) == 0 {
-		return errors.New("it has a header and no rows")
-	}
-	c := &r.columns
-	r.numbers = t.Numbers(c[colTime], c[colFlux], c[colFluxErr], c[colMag], c[colMagErr], c[colZeroPoint], c[colLimit])
+	r.numbers = t.Numbers(c[colTime], c[colFlux], c[colFluxErr], c[colMag], c[colMagErr], c[colZeroPoint], c[colDepth])
+	r.candid = slices.Index(r.keys, "candid")
+	r.modelled = slices.Index(r.keys, "realization")
+	r.dropped = append(r.dropped, r.modelled)
+	r.timeOffset = offsetOf(t, c[colTime])
 	if r.form.name == formPlain && r.trimmedDR2() {
-		r.form = form{name: formDR2, survey: alert.ZTF}
+		r.form = dr2Form
 	}
-	if r.form.name != formDR2 {
+	if r.form.name != formDR2 && !r.file.chosen.names(colFlag) {
 		c[colFlag] = -1
 	}
-	return r.settleZeroPoint()
+	// Rubin's magnitudes may be made from the direct flux.
+	if r.form.survey == alert.LSST && c.fluxes() {
+		r.drop(colMag)
+		r.drop(colMagErr)
+	}
+	for column := range r.keys {
+		if !c.has(colSystem) && !r.taken(column) && slices.ContainsFunc(r.distinct(column), func(cell string) bool { return strings.EqualFold(cell, "vega") }) {
+			c[colSystem] = column
+		}
+	}
+	if err := errors.Join(r.settleZeroPoint(), r.settleMagnitudes()); err != nil {
+		return err
+	}
+	r.unsignedFlux = c.has(colSign) && c.fluxes() && r.keyOf(colSign) != "unforcedmagstatus" &&
+		!slices.ContainsFunc(t.Rows, func(row table.Row) bool { return strings.HasPrefix(row.Cell(c[colFlux]), "-") })
+	r.readBands()
+	r.findMarks()
+	r.findObjects()
+	r.noteUnread()
+	r.noteReducedDates()
+	return nil
+}
+
+// checkUnique refuses a header that leaves open which of two columns is meant.
+func (r *reader) checkUnique() error {
+	for role := range colTelescope {
+		i := r.columns[role]
+		for j := i + 1; i >= 0 && j < len(r.keys); j++ {
+			if r.keys[i] != "" && r.keys[j] == r.keys[i] && r.suits(role, j, r.keys[j]) && !r.same(i, j) {
+				return fmt.Errorf("columns %d (%s) and %d (%s) have the same meaning; remove one, or choose with --columns %s=%d",
+					i+1, r.table.Header[i], j+1, r.table.Header[j], roleNames[role], i+1)
+			}
+		}
+	}
+	return nil
+}
+
+// same reports whether two columns agree in every row, as those that a join repeats do.
+func (r *reader) same(i, j int) bool {
+	return r.table.Unit(i) == r.table.Unit(j) && !slices.ContainsFunc(r.table.Rows, func(row table.Row) bool { return row.Cell(i) != row.Cell(j) })
 }
 
 // trimmedDR2 recognises a DR2 file that has lost its optional columns.
@@ -114,104 +183,72 @@ func (r *reader) trimmedDR2() bool {
 	return r.columns.has(colFlag) && zp == dr2ZeroPoint && strings.HasPrefix(table.Key(row.Cell(r.columns[colBand])), "ztf")
 }
 
-const guessedNames = "the text is not UTF-8, so names are read as Windows-1252; save it as UTF-8 if they look wrong"
+// keyOf returns the key of a role's column, or "".
+func (r *reader) keyOf(role role) string {
+	if !r.columns.has(role) {
+		return ""
+	}
+	return parseHeading(r.table.Header[r.columns[role]]).key
+}
 
-func (r *reader) curves(name string) ([]Curve, error) {
-	var curves []Curve
-	index := map[string]int{}
-	positions := newPositions(r.table)
-	for _, row := range r.table.Rows {
-		points, err := r.points(row)
-		if errors.Is(err, errUntimed) {
-			r.skip(row, err.Error())
-			continue
-		} else if err != nil {
-			return nil, fmt.Errorf("line %d: %w", row.Line, err)
+// drop does without a role's column.
+func (r *reader) drop(role role) {
+	r.dropped = append(r.dropped, r.columns[role])
+	r.columns[role] = -1
+}
+
+// taken reports whether a column has been given a meaning, or has no name to have one by.
+func (r *reader) taken(column int) bool {
+	return r.keys[column] == "" || slices.Contains(r.columns[:], column) || slices.Contains(r.dropped, column) ||
+		slices.ContainsFunc(r.marks, func(m mark) bool { return m.column == column })
+}
+
+func (r *reader) readRows() error {
+	t := r.table
+	positions := t.Positions(r.columns[colRA], r.columns[colDec])
+	placed := r.columns.has(colRA) && r.columns.has(colDec)
+	name := statedObject(t)
+	for _, row := range t.Rows {
+		point, reason, err := r.point(row)
+		if err != nil {
+			return fmt.Errorf("%s: %w", t.Where(row.Line), err)
+		}
+		if reason != "" {
+			r.file.skip(t, row, reason)
+		}
+		if reason == untimed {
+			continue // it may hold totals, and so name no object
 		}
 		if r.columns.has(colObject) {
 			name = row.Cell(r.columns[colObject])
-		}
-		i, seen := index[name]
-		switch {
-		case seen:
-		case strings.ContainsFunc(name, unicode.IsControl):
-			return nil, fmt.Errorf("line %d: object %.40q has a control character in its name; remove it", row.Line, name)
-		case name == "":
-			return nil, fmt.Errorf("line %d: column %s is empty; name the object in every row", row.Line, r.table.Header[r.columns[colObject]])
-		case table.RoundedID(name):
-			return nil, fmt.Errorf("line %d: object %s has been rounded, so objects may have merged; export the column as text", row.Line, name)
-		default:
-			if r.table.Guessed && !slices.Contains(r.notes, guessedNames) && strings.ContainsFunc(name, func(c rune) bool { return c > unicode.MaxASCII }) {
-				r.notes = append(r.notes, guessedNames)
+			// A broker's non-detections may lack the name that its detections have.
+			if name == "" && t.Format == table.JSON {
+				name = cmp.Or(statedObject(t), r.onlyObject())
 			}
-			name = strings.Clone(name) // or it would hold on to the whole file
-			i, index[name], curves = len(curves), len(curves), append(curves, Curve{Object: name})
+			if name == "" {
+				return fmt.Errorf("%s: column %s is empty; name the object in every row", t.Where(row.Line), t.Header[r.columns[colObject]])
+			}
 		}
-		curves[i].Points = append(curves[i].Points, points...)
-		positions.add(i, row)
+		o, err := r.file.object(t, name)
+		if err != nil {
+			return fmt.Errorf("%s: %w", t.Where(row.Line), err)
+		}
+		if reason == "" {
+			o.points = append(o.points, point)
+		}
+		if placed {
+			position, err := positions.Of(row)
+			r.file.place(o, position, err, t, row)
+		}
 	}
-	r.notes = append(r.notes, positions.notes()...)
-	usable, repeats := 0, 0
-	for i := range curves {
-		curves[i].Position = positions.centre(i)
-		before := len(curves[i].Points)
-		curves[i].Points = r.onePerExposure(curves[i].Points)
-		usable, repeats = usable+len(curves[i].Points), repeats+before-len(curves[i].Points)
-	}
-	var skipped []string
-	for _, s := range r.skips {
-		skipped = append(skipped, fmt.Sprintf("%s (%d, first on line %d)", s.reason, s.rows, s.first))
-	}
-	if usable == 0 {
-		return nil, fmt.Errorf("no row is usable: %s", strings.Join(skipped, ", "))
-	}
-	if repeats > 0 {
-		skipped = append(skipped, fmt.Sprintf("a repeat of an exposure (%d)", repeats))
-	}
-	if skipped != nil {
-		r.notes = append(r.notes, LeftOut+strings.Join(skipped, ", "))
-	}
-	return curves, nil
+	return nil
 }
 
-func (r *reader) skip(row table.Row, reason string) {
-	const mostReasons = 12
-	if i := slices.IndexFunc(r.skips, func(s skip) bool { return s.reason == reason }); i >= 0 {
-		r.skips[i].rows++
-	} else if len(r.skips) < mostReasons || reason == "other" {
-		r.skips = append(r.skips, skip{reason, 1, row.Line})
-	} else {
-		r.skip(row, "other")
+// onlyObject returns the name in the column of objects if there is just one, or "".
+func (r *reader) onlyObject() string {
+	names := slices.DeleteFunc(slices.Clone(r.distinct(r.columns[colObject])), func(name string) bool { return name == "" })
+	if len(names) != 1 {
+		return ""
 	}
-}
-
-// onePerExposure merges the rows of one band and time. A plain table whose
-// times are rounded to four decimals or fewer may give two exposures one time,
-// so there a row is a repeat only if its values are the same as well.
-func (r *reader) onePerExposure(points lightcurve.Curve) lightcurve.Curve {
-	precise := func(p lightcurve.Point) bool { return math.Abs(p.MJD*1e4-math.Round(p.MJD*1e4)) > 0.01 }
-	if r.form.survey != "" || slices.ContainsFunc(points, precise) {
-		return lightcurve.Merge(points, nil)
-	}
-	slices.SortFunc(points, func(p, q lightcurve.Point) int {
-		return cmp.Or(cmp.Compare(p.MJD, q.MJD), cmp.Compare(p.Band, q.Band), cmp.Compare(p.Flux, q.Flux), cmp.Compare(p.FluxErr, q.FluxErr))
-	})
-	points = slices.Compact(points)
-	for i := range points {
-		points[i].Exposure = int64(i + 1)
-	}
-	return points
-}
-
-func (r *reader) surveyOf(curves []Curve) alert.Survey {
-	if survey := cmp.Or(r.form.survey, r.survey, r.settings.Survey); survey != "" {
-		return survey
-	}
-	onlyRubin := func(p lightcurve.Point) bool {
-		return p.Band == lightcurve.U || p.Band == lightcurve.Z || p.Band == lightcurve.Y
-	}
-	if slices.ContainsFunc(curves, func(c Curve) bool { return slices.ContainsFunc(c.Points, onlyRubin) }) {
-		return alert.LSST
-	}
-	return alert.ZTF
+	return names[0]
 }

@@ -205,6 +205,9 @@ func FuzzReadTable(f *testing.F) {
 	} {
 		f.Add(text)
 	}
+	for _, r := range serviceForms {
+		f.Add(r.file)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		curves, _ := read(text, Settings{})
 		for _, c := range curves {

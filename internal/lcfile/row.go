@@ -2,74 +2,95 @@ package lcfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/internal/table"
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// errUntimed marks a row that is left out and, as it may hold totals, names no object.
-var errUntimed = errors.New("a time that is missing or is no MJD or JD")
-
 // values holds a row's numbers by role, with NaN for those that it lacks.
 type values [colFlag + 1]float64
 
-// points returns the row's point, or none after counting why. A row that cannot
-// be understood, as against one that holds no measurement, is an error.
-func (r *reader) points(row table.Row) (lightcurve.Curve, error) {
+// point returns the row's point, or else the reason why it has none. A row that
+// cannot be understood, as against one that holds no measurement, is an error.
+func (r *reader) point(row table.Row) (p lightcurve.Point, reason string, err error) {
 	if err := r.checkLength(row); err != nil {
-		return nil, err
-	}
-	v, err := r.values(row)
-	if err != nil {
-		return nil, err
+		return p, "", err
 	}
 	cell := func(role role) string { return row.Cell(r.columns[role]) }
-	if system := cell(colSystem); !table.Missing(system) && table.Key(system) != "ab" {
-		return nil, fmt.Errorf("magnitude system %.20q is not supported; convert to AB", system)
+	name, otherBand := r.bandOf(row)
+	p.Band = name.band
+	p.MJD, err = parseTime(cell(colTime), r.numbers, r.timeOffset)
+	switch {
+	case err != nil && otherBand == "":
+		return p, "", fmt.Errorf("column %s: %w", r.table.Header[r.columns[colTime]], err)
+	case p.MJD == snanaSeparator && r.form.isSNANA():
+		return p, "", errNoHead
+	case !lightcurve.PlausibleMJD(p.MJD):
+		return p, untimed, nil
+	case otherBand != "":
+		// A number may be one of our bands in a code that we do not know.
+		r.file.otherBands = r.file.otherBands || !isNumber(cell(colBand)) && cell(colBand) != ""
+		return p, otherBand, nil
 	}
-	p := lightcurve.Point{MJD: v[colTime]}
-	if p.MJD > phot.JDOffset {
-		p.MJD -= phot.JDOffset
+	r.file.bandSurvey = cmp.Or(r.file.bandSurvey, name.survey)
+	verdict := r.verdictOn(row)
+	reason = r.unusable(row, verdict)
+	if reason != "" {
+		return p, reason, nil
+	}
+	v, bounded, err := r.values(row)
+	if err != nil {
+		return p, "", err
+	}
+	if r.columns.has(colFlag) && (math.IsNaN(v[colFlag]) || int64(v[colFlag])&dr2BadFlags != 0) {
+		return p, "flagged as bad", nil
 	}
 	if r.form.survey == alert.ZTF {
 		p.MJD = phot.ZTFTime(p.MJD, v[colExposure])
 	}
-	key := r.keys[r.columns[colBand]]
-	band, survey := parseBand(cell(colBand), key == "fid" || key == "filterid")
-	p.Band, r.survey = band, cmp.Or(r.survey, survey)
+	verdict.limit = verdict.limit || bounded
+	reason, err = r.measure(&p, row, &v, verdict)
+	if reason == "" && p.Kind != lightcurve.Limit && (verdict.total || r.form.total) {
+		r.file.note(includesHost)
+	}
+	return p, reason, err
+}
 
-	var reason string
+const includesHost = "some or all of its brightness is total, with the host's light in it, but the fit needs difference photometry; subtract the host first"
+
+// unusable returns the reason to leave a row out whatever its numbers are, or "".
+func (r *reader) unusable(row table.Row, v verdict) string {
+	system, status, unit := r.systemOf(row), row.Cell(r.columns[colStatus]), row.Cell(r.columns[colUnit])
 	switch {
-	case !lightcurve.PlausibleMJD(p.MJD):
-		return nil, errUntimed
-	case band == "":
-		reason = fmt.Sprintf("band %.20q, which is none of u, g, r, i, z and y", cell(colBand))
-	case r.columns.has(colFlag) && (math.IsNaN(v[colFlag]) || int64(v[colFlag])&dr2BadFlags != 0):
-		reason = "flagged as bad"
-	case !table.Missing(cell(colStatus)) && !phot.ZTFForcedUsable(cell(colStatus)):
-		reason = fmt.Sprintf("procstatus %.20s", cell(colStatus))
-	default:
-		if reason, err = r.measure(&p, row, v); err != nil {
-			return nil, err
-		}
+	case v.badBy != "":
+		return fmt.Sprintf("marked bad in %.40s", v.badBy)
+	case r.modelled >= 0 && row.Cell(r.modelled) != "":
+		return "the output of a model"
+	case system != "" && !isAB(system):
+		return fmt.Sprintf("the magnitude system %.20q, which you would have to convert to AB", system)
+	case !table.Missing(status) && !phot.ZTFForcedUsable(status):
+		return fmt.Sprintf("procstatus %.20s", status)
+	case table.Missing(unit):
+		return ""
 	}
-	if reason != "" {
-		r.skip(row, reason)
-		return nil, nil
+	inMagnitudes := isAB(unit) || strings.HasPrefix(table.Key(unit), "mag")
+	if inMagnitudes && !r.columns.mags() || !inMagnitudes && !r.columns.fluxes() {
+		return fmt.Sprintf("the unit %.20q, which is not that of its column", unit)
 	}
-	return lightcurve.Curve{p}, nil
+	return ""
 }
 
 func (r *reader) checkLength(row table.Row) error {
 	have, want := len(row.Cells), len(r.table.Header)
+	if have == want {
+		return nil
+	}
 	// SNANA files often name more columns than they fill, and some programs leave off empty cells at the end.
 	harmless := (!r.table.Spaced || r.form.name == formSNANA) && have > slices.Max(r.columns[:colZeroPoint+1])+1
 	switch {
@@ -81,96 +102,38 @@ func (r *reader) checkLength(row table.Row) error {
 	return nil
 }
 
-func (r *reader) values(row table.Row) (v values, err error) {
-	for role := range role(len(v)) {
+// bounds are the signs that make a limit of the number after them. Authors differ on which way they point for a magnitude.
+const bounds = "<>\u2264\u2265"
+
+// values also reports whether the brightness is written as a limit.
+func (r *reader) values(row table.Row) (v values, bounded bool, err error) {
+	for role := colFlux; int(role) < len(v); role++ {
 		cell := row.Cell(r.columns[role])
-		if role == colMag {
-			cell = strings.TrimSpace(strings.TrimPrefix(cell, ">"))
-		}
-		if v[role] = math.NaN(); cell == "" || role == colBand {
+		v[role] = math.NaN()
+		if cell == "" {
 			continue
 		}
-		if v[role], err = r.numbers.Parse(cell); err == nil {
-			continue
-		}
-		if role == colTime {
-			if v[role], err = parseDate(cell, err); err == nil {
-				continue
+		if cell[0] > '9' && (role == colMag || role == colFlux || role == colDepth) {
+			bare := strings.TrimLeft(cell, bounds+"= ")
+			bounded = bounded || bare != cell && role != colDepth && !table.Missing(cell)
+			if !table.Missing(cell) {
+				cell = bare
 			}
 		}
-		return v, fmt.Errorf("column %s: %w", r.table.Header[r.columns[role]], err)
+		v[role], err = r.numbers.Parse(cell)
+		if err != nil {
+			return v, false, fmt.Errorf("column %s: %w", r.table.Header[r.columns[role]], err)
+		}
 	}
-	return v, nil
-}
-
-// parseDate reads an ISO time in UTC. Other ways to write a date are ambiguous.
-func parseDate(cell string, notNumber error) (mjd float64, err error) {
-	t, err := consumer.ParseTime(cell)
 	switch {
-	case err == nil:
-		const unixMJD = 40587
-		return unixMJD + (float64(t.UnixMilli())/1000+phot.TAIMinusUTC)/phot.Day, nil
-	case strings.ContainsAny(cell, "/:"):
-		return 0, fmt.Errorf("%.40q is not a time that can be read without guessing; write an MJD, a JD or 2026-03-01T04:30:00", cell)
+	case math.IsNaN(v[colErrAbove]):
+	case !math.IsNaN(v[colErrBelow]) && math.IsNaN(v[colMagErr]):
+		v[colMagErr] = (v[colErrAbove] + v[colErrBelow]) / 2
+	case math.IsNaN(v[colMagErr]):
+		v[colMagErr] = v[colErrAbove]
+	case !r.columns.has(colErrBelow):
+		v[colMagErr] = (v[colErrAbove] + v[colMagErr]) / 2
 	}
-	return 0, notNumber
-}
-
-// measure fills in a point's flux and kind, or says why the row has none.
-func (r *reader) measure(p *lightcurve.Point, row table.Row, v values) (reason string, err error) {
-	signText := strings.ToLower(row.Cell(r.columns[colSign]))
-	sign := phot.ZTFSign(signText)
-	switch {
-	case !r.columns.has(colSign) || signText == "positive":
-		sign = 1
-	case signText == "negative":
-		sign = -1
-	case sign == 0 && signText != "limit" && !table.Missing(signText):
-		return "", fmt.Errorf("column %s: %.20q is none of t, f, 1, 0, -1, positive, negative and limit", r.table.Header[r.columns[colSign]], signText)
-	}
-	limit := signText == "limit" || strings.HasPrefix(row.Cell(r.columns[colMag]), ">") || affirms(row.Cell(r.columns[colIsLimit]))
-	flux, fluxErr, detected := phot.FromMag(v[colMag], v[colMagErr])
-	detected = detected && !limit
-
-	// A flux is better than the magnitude made from it. In Lasair's export they
-	// are two measurements, and the detection wins as it does in an alert.
-	if r.columns.fluxes() && (!detected || signText != "positive" && signText != "negative") {
-		zp := r.zeroPoint
-		if r.columns.has(colZeroPoint) {
-			zp = v[colZeroPoint]
-		}
-		p.Kind, p.Flux, p.FluxErr = lightcurve.Forced, v[colFlux]*phot.Flux(zp), v[colFluxErr]*phot.Flux(zp)
-		switch {
-		case !plausibleZeroPoint(zp) && !math.IsNaN(v[colFlux]):
-			return "no usable zero point", nil
-		case p.Valid() && v[colFlux] != -99999 && (!limit || signText == "limit"):
-			return "", nil
-		}
-		detected = false
-	}
-	if detected {
-		if sign == 0 {
-			return "no sign", nil
-		}
-		p.Kind, p.Flux, p.FluxErr = lightcurve.Detection, sign*flux, fluxErr
-		if r.columns.has(colStatus) {
-			p.Kind = lightcurve.Forced
-		}
-		return "", nil
-	}
-	depth := v[colLimit]
-	if limit && !math.IsNaN(v[colMag]) {
-		depth = v[colMag]
-	} else if !limit && (r.columns.fluxes() || r.columns.has(colStatus) || !math.IsNaN(v[colMag])) {
-		depth = math.NaN() // a measurement that failed is no non-detection
-	}
-	if fluxErr, ok := phot.FromLimit(depth); ok {
-		p.Kind, p.Flux, p.FluxErr = lightcurve.Limit, 0, fluxErr
-		return "", nil
-	}
-	return "a missing or placeholder value or error", nil
-}
-
-func affirms(cell string) bool {
-	return phot.ZTFSign(cell) > 0 || strings.EqualFold(cell, "yes") || strings.EqualFold(cell, "y")
+	v[colMagErr] *= r.magErrScale
+	return v, bounded, nil
 }

@@ -3,16 +3,16 @@ package lenses
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/schemas"
 )
 
-// Settings names the tables. Each has the columns name, ra and dec, in degrees.
+// Settings names the tables. Each has the columns name, ra and dec, and may have a radius.
 type Settings struct {
 	Catalogues  []string `json:"catalogues" help:"tables of known lenses; a match annotates and ranks a candidate"`
 	Watchlists  []string `json:"watchlists" help:"tables of positions or object ids to watch; a match also skips triage, and its alerts are events"`
@@ -25,25 +25,29 @@ func DefaultSettings() Settings { return Settings{MatchRadius: 5} }
 type entry struct {
 	schemas.Match
 	position sphere.Position // not valid for an entry that is only a name
+	radius   float64         // degrees; 0 for that of the settings
 }
+
+// maxRadius (arcsec) catches a radius in the wrong unit, and bounds the cost of a search.
+const maxRadius = 3600
 
 // Sky is every table's entries. A nil Sky matches nothing. It is safe for concurrent use.
 type Sky struct {
 	placed []entry
 	index  *sphere.Index            // of placed
-	byName map[string]schemas.Match // watched names, which may be object ids
-	radius float64                  // degrees
+	byName map[string]schemas.Match // watched names, which may be object ids, in lower case
+	reach  float64                  // degrees: the largest radius
 }
 
 // Load reads the tables, and returns nil if there are none.
 func Load(s Settings) (*Sky, error) {
-	if !(s.MatchRadius > 0 && s.MatchRadius <= 3600) {
-		return nil, errors.New("match_radius must be above 0 and at most 3600 arcsec")
+	if !(s.MatchRadius > 0 && s.MatchRadius <= maxRadius) {
+		return nil, fmt.Errorf("match_radius must be above 0 and at most %d arcsec", maxRadius)
 	}
 	if len(s.Catalogues)+len(s.Watchlists) == 0 {
 		return nil, nil
 	}
-	sky := &Sky{byName: map[string]schemas.Match{}, radius: s.MatchRadius / 3600}
+	sky := &Sky{byName: map[string]schemas.Match{}}
 	for i, path := range slices.Concat(s.Catalogues, s.Watchlists) {
 		entries, err := read(path, i >= len(s.Catalogues))
 		if err != nil {
@@ -51,9 +55,11 @@ func Load(s Settings) (*Sky, error) {
 		}
 		for _, e := range entries {
 			if e.position.Valid() {
+				e.radius = cmp.Or(e.radius, s.MatchRadius/3600)
+				sky.reach = max(sky.reach, e.radius)
 				sky.placed = append(sky.placed, e)
 			} else {
-				sky.byName[e.Name] = e.Match
+				sky.byName[strings.ToLower(e.Name)] = e.Match
 			}
 		}
 	}
@@ -67,10 +73,14 @@ func (s *Sky) Match(object string, ra, dec float64) []schemas.Match {
 		return nil
 	}
 	var matches []schemas.Match
-	if m, ok := s.byName[object]; ok {
-		matches = append(matches, m)
+	named, isNamed := s.byName[strings.ToLower(object)]
+	if isNamed {
+		matches = append(matches, named)
 	}
-	for row, separation := range s.index.Within(sphere.Position{RA: ra, Dec: dec}, s.radius) {
+	for row, separation := range s.index.Within(sphere.Position{RA: ra, Dec: dec}, s.reach) {
+		if separation > s.placed[row].radius {
+			continue
+		}
 		m := s.placed[row].Match
 		m.Separation = separation * 3600
 		matches = append(matches, m)

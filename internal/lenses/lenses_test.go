@@ -59,15 +59,54 @@ func TestAListOfObjects(t *testing.T) {
 
 func TestBadTablesAreRefusedWithTheirCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"name,ra,dec\na,10:20:30,+5:00:00\n": "line 2",
-		"name,ra,dec\na,10,95\n":             "no position",
-		"name,ra,dec\na,10,\n":               "no position",
-		"name,alpha,delta\na,10,5\n":         `"ra" and "dec"`,
-		"name,ra,dec\n\xc2\xee,10,5\n":       "UTF-8",
-		"name,ra,dec\n":                      "no rows",
+		"name,ra,dec\na,10:70:30,+5:00:00\n":   "line 2",
+		"object\n1.70226E+17\n":                "has been rounded",
+		"name,ra,dec,radius\na,10,5,7200\n":    "not between 0 and 3600",
+		"name,ra,dec,radius (kpc)\na,10,5,7\n": "give it in arcsec",
+		"10 20 30.5 +05 00 00.0\n":             `"ra" and "dec"`,
+		"name,ra,dec\na,10,95\n":               "no position",
+		"name,ra,dec\na,10,\n":                 "no position",
+		"name,alpha,delta\na,10,5\n":           `"ra" and "dec"`,
+		"name,ra,dec\n\xc2\xee,10,5\n":         "UTF-8",
+		"name,ra,dec\n":                        "no rows",
 	} {
 		if _, err := watch(t, text); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "mine.csv") {
 			t.Errorf("%q: err = %v, want %s", text, err, want)
+		}
+	}
+}
+
+func TestWatchlistsAsPeopleHoldThem(t *testing.T) {
+	const ra, dec = 30.25, -0.5
+	for text, reach := range map[string]float64{ // arcsec
+		"name,ra,dec\nArc,02:01:00.0,-00:30:00\n": 5,
+		"30.25 -0.5 Arc\n31.0 1.0 Ring\n":         5,
+		"Arc 02:01:00 -00:30:00\n":                5,
+		"30.25|-0.5|Arc|40\n":                     40,
+		"#Title: mine\n\n_RAJ2000\t_DEJ2000\tName\ndeg\tdeg\t \n-----\t-----\t---\n030.25\t-00.5\tArc\n": 5,
+		"name,ra,dec,radius\nArc,30.25,-0.5,90\nRing,31,1,\n":                                            90,
+		"name,ra,dec,radius\nArc,30.25,-0.5,\nRing,31,1,90\n":                                            5,
+		"name,ra,dec,radius\nArc,30.25,-0.5,2\n":                                                         2,
+		"name,ra,dec,radius_arcmin\nArc,30.25,-0.5,1.5\n":                                                90,
+		"name,ra (deg),dec (deg),radius (deg)\nArc,30.25,-0.5,0.01\n":                                    36,
+	} {
+		sky, err := watch(t, text)
+		if err != nil {
+			t.Errorf("%q: %v", text, err)
+			continue
+		}
+		inside, outside := sky.Match("", ra, dec+(reach-0.1)/3600), sky.Match("", ra, dec+(reach+0.1)/3600)
+		if len(inside) != 1 || inside[0].Name != "Arc" || outside != nil {
+			t.Errorf("%q: got %+v inside and %+v outside", text, inside, outside)
+		}
+	}
+}
+
+func TestIDsMatchInAnyCase(t *testing.T) {
+	for _, text := range []string{"object\nZTF21ABCDEFG\n", "ztf21abcdefg\n", "name,objectId,remark\nmine,ZTF21abcdefg,bright\n"} {
+		sky, err := watch(t, text)
+		if err != nil || !sky.Watches("ZTF21abcdefg", 1, 1) {
+			t.Errorf("%q: it is not watched: %v", text, err)
 		}
 	}
 }

@@ -5,32 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"strings"
 )
 
-// blockBytes holds the lines that are searched for the header, and rows enough
-// to show which decimal mark the table uses.
-const blockBytes = 1 << 20
-
-// Blocks is [Read] for a table of any size. It yields the table again and again,
-// each time with the next megabyte of rows in place of the last. An error ends it.
-func Blocks(in io.Reader, lacks func(cells []string) int) iter.Seq2[*Table, error] {
-	return func(yield func(*Table, error) bool) {
-		err := readBlocks(in, lacks, func(t *Table) bool { return yield(t, nil) })
-		if err != nil {
-			yield(nil, err)
-		}
-	}
-}
-
-func readBlocks(in io.Reader, lacks func(cells []string) int, yield func(*Table) bool) error {
-	in, err := openText(in)
-	if err != nil {
-		return err
-	}
+// readText passes on a text table a block at a time.
+func readText(in io.Reader, out *sink) error {
 	var (
-		t      *Table
+		text   *textTable
 		buffer bytes.Buffer
 		above  int // lines before the block
 	)
@@ -38,34 +19,42 @@ func readBlocks(in io.Reader, lacks func(cells []string) int, yield func(*Table)
 		_, err := io.CopyN(&buffer, in, int64(blockBytes-buffer.Len()))
 		last = errors.Is(err, io.EOF)
 		if err != nil && !last {
-			return fmt.Errorf("it is damaged or cut short after line %d: %w", above, err)
+			return damaged(err)
 		}
 		end := buffer.Len()
 		if !last {
 			end = endOfRows(buffer.Bytes())
 		}
 		if end == 0 && !last {
-			return fmt.Errorf("line %d is longer than %d MiB; save the table as CSV", above+1, blockBytes>>20)
+			return fmt.Errorf("line %d is longer than the limit of %d MiB; save the table as CSV", above+1, blockBytes>>20)
 		}
-		text, guessed, err := decodeText(buffer.Next(end))
+		block, guessed, err := decodeText(buffer.Next(end))
 		if err != nil {
 			return err
 		}
-		if t == nil {
-			t, text, err = begin(text, lacks)
+		body := block
+		if text == nil {
+			text, body, err = beginText(block, out.request)
 			if err != nil {
 				return err
 			}
-			above = len(t.Preamble) + 1
+			above = strings.Count(block[:len(block)-len(body)], "\n")
 		}
-		t.Guessed = guessed
-		if err := t.split(text, above); err != nil {
+		text.Guessed = guessed
+		if err := text.split(body, above); err != nil {
 			return err
 		}
-		if !yield(t) {
-			return nil
+		if cutsTooFine(len(text.Rows), len(text.Header)) {
+			return errShortRows
 		}
-		above += strings.Count(text, "\n")
+		if !text.Partial {
+			text.takeUnits()
+		}
+		text.Partial = text.Partial || !last
+		if err := out.flush(&text.Table); err != nil {
+			return err
+		}
+		above += strings.Count(body, "\n")
 	}
 	return nil
 }

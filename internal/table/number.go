@@ -45,18 +45,20 @@ func (t *Table) Numbers(columns ...int) Numbers {
 // Missing reports whether a cell is empty or one of the usual words for that.
 func Missing(cell string) bool {
 	switch strings.ToLower(cell) {
-	case "", "nan", "-nan", "null", "none", "na", "n/a", "#n/a", "<na>", `\n`, "-", "--", "...", "\u2014", "\u2013", "indef", "masked":
+	case "", "nan", "-nan", "null", "none", "na", "n/a", "#n/a", "<na>", `\n`, "-", "--", "...", "\u2014", "\u2013", "indef", "masked",
+		"---", "\u2026", "cdots", `\nodata`, "nat":
 		return true
 	}
 	return false
 }
 
-var roundedID = regexp.MustCompile(`^\d[.,]\d+[eE]\+?\d\d$`)
+var roundedID = regexp.MustCompile(`^(\d([.,]\d+[eE]\+?|[eE]\+)\d\d|\d{17,}\.0)$`)
 
 // RoundedID reports whether a cell is a long id that a spreadsheet has turned into a float.
 func RoundedID(cell string) bool {
-	// The second byte settles nearly every cell, at a small part of the pattern's cost.
-	return len(cell) > 1 && (cell[1] == '.' || cell[1] == ',') && roundedID.MatchString(cell)
+	// Two bytes settle nearly every cell, at a small part of the pattern's cost.
+	suspect := len(cell) > 2 && (strings.IndexByte(".,eE", cell[1]) >= 0 || cell[len(cell)-2] == '.')
+	return suspect && roundedID.MatchString(cell)
 }
 
 // Parse returns NaN for a cell that is [Missing].
@@ -113,4 +115,21 @@ func parseFloat(text string) (float64, error) {
 		err = nil
 	}
 	return x, err
+}
+
+// formatFloat writes a number of 32 or 64 bits as a cell. One too large to be an
+// exact integer gets an exponent, so that [RoundedID] knows an id saved as a float.
+func formatFloat(x float64, bits int) string {
+	exact := float64(1 << 53)
+	if bits == 32 {
+		exact = 1 << 24
+	}
+	const smallest = 1e-6 // that is written out in full
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return ""
+	case size > exact || size < smallest && x != 0:
+		return strconv.FormatFloat(x, 'e', -1, bits)
+	}
+	return strconv.FormatFloat(x, 'f', -1, bits)
 }

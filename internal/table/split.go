@@ -2,6 +2,7 @@ package table
 
 import (
 	"encoding/csv"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -58,4 +59,14 @@ func fields(line string) []string {
 		return strings.Fields(cells[0])
 	}
 	return cells
+}
+
+var wideGap = regexp.MustCompile(`\s{2,}|\t`)
+
+// wideFields splits at tabs and at runs of spaces, but not at a single space.
+func wideFields(line string) []string { return wideGap.Split(strings.TrimSpace(line), -1) }
+
+// filled returns the cells that are not empty.
+func filled(cells []string) []string {
+	return slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
 }
