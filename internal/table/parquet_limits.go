@@ -18,6 +18,8 @@ import (
 const (
 	// maxParquetHeld bounds the pages that are unpacked at once, one for each column.
 	maxParquetHeld = 512 << 20
+	// maxPageHeader (bytes) leaves room for the least and greatest text of a page, which some writers put there.
+	maxPageHeader = 64 << 10
 	// valueBytes is about what an unpacked value takes, with its levels and its offset.
 	valueBytes = 8
 )
@@ -31,12 +33,16 @@ func checkParquetFooter(in io.ReaderAt, size int64) error {
 	}
 	length := int64(binary.LittleEndian.Uint32(tail[:]))
 	switch {
-	case string(tail[4:]) != parquetMagic || length > size:
+	case string(tail[4:]) != parquetMagic || length > size-int64(len(tail)):
 		return errors.New("it has no Parquet footer")
 	case length > maxWholeBytes:
 		return fmt.Errorf("its footer is %w of %d MiB", ErrLimit, maxWholeBytes>>20)
 	}
-	return nil
+	footer := make([]byte, length)
+	if _, err := in.ReadAt(footer, size-int64(len(tail))-length); err != nil {
+		return err
+	}
+	return checkThrift(footer)
 }
 
 // checkParquetSizes holds each column, and the bytes of all, to the limit on expansion.
@@ -71,12 +77,16 @@ func checkParquetPages(f *parquet.File, leaf parquet.LeafColumn, m *format.Colum
 	if m.DictionaryPageOffset != 0 {
 		start = m.DictionaryPageOffset
 	}
-	in := bufio.NewReader(io.NewSectionReader(f, start, m.TotalCompressedSize))
+	in := bufio.NewReaderSize(io.NewSectionReader(f, start, m.TotalCompressedSize), int(min(m.TotalCompressedSize, maxPageHeader)))
 	decoder := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(in))
 	var values, unpacked, dictionary, largest int64
 	for {
-		if _, err := in.Peek(1); errors.Is(err, io.EOF) {
+		head, err := in.Peek(in.Size())
+		if len(head) == 0 && errors.Is(err, io.EOF) {
 			return dictionary + largest, nil
+		}
+		if err := checkThrift(head); err != nil {
+			return 0, err
 		}
 		var page format.PageHeader
 		if err := decoder.Decode(&page); err != nil {
