@@ -73,6 +73,10 @@ func screenJSON(data []byte, limits Limits) ([]byte, error) {
 			open, items = append(open, b), items+1
 		case ']', '}':
 			open = open[:max(len(open)-1, 0)]
+			// The lines of JSON Lines are decoded one by one, so each has the limit to itself.
+			if len(open) == 0 {
+				items, keys = 0, 0
+			}
 		case ',':
 			keys++
 		}

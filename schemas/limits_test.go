@@ -102,3 +102,15 @@ func TestInputBeyondALimitIsRefusedInLittleMemory(t *testing.T) {
 		}
 	}
 }
+
+func TestEachLineOfJSONHasTheLimitToItself(t *testing.T) {
+	d := newDecoder(t, func(l *schemas.Limits) { l.ArrayItems = 10 })
+	records := 0
+	err := d.JSON([]byte(strings.Repeat(`{"rows":[{},{}]}`+"\n", 100)), func(*sample) error {
+		records++
+		return nil
+	})
+	if err != nil || records != 100 {
+		t.Errorf("got %d records, %v", records, err)
+	}
+}
