@@ -35,6 +35,7 @@ const (
 	formForced    = "ZTF forced photometry"
 	formMarshal   = "GROWTH Marshal"
 	formSkyPortal = "SkyPortal"
+	formPLAsTiCC  = "PLAsTiCC"
 	formPlain     = "plain table"
 	// dr2BadFlags are the bits that the release's own reader rejects.
 	dr2BadFlags = 31
@@ -82,7 +83,7 @@ var forms = []form{
 		known: regexp.MustCompile(`^(ap|kron)flux|^zp$`),
 	},
 	{name: "Pan-STARRS forced photometry", marks: []string{"ujy", "dujy", "filter"}, known: regexp.MustCompile(`^(psfinst|calpsfmag|apmag)`)},
-	{name: "PLAsTiCC", marks: []string{"objectid", "passband", "flux", "fluxerr", "detected|detectedbool"}, zeroPoint: snanaZeroPoint, numbered: "ugrizy"},
+	{name: formPLAsTiCC, marks: []string{"objectid", "passband", "flux", "fluxerr", "detected|detectedbool"}, zeroPoint: snanaZeroPoint, numbered: "ugrizy"},
 	{name: formSkyPortal, marks: []string{"magsys", "instrumentname|instrumentid"}, known: regexp.MustCompile(`^(mag|flux|eflux|emag)?(ref|tot|corr)|^e(mag|flux)(ref|tot)`)},
 	{name: "TNS", marks: []string{"magflux"}},
 	{name: "TNS", marks: []string{"limflux", "fluxunit"}, renames: map[string]string{"flux": "mag", "fluxerr": "magerr", "limflux": "limmag"}},

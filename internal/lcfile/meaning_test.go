@@ -250,6 +250,7 @@ var serviceForms = []reading{
 	},
 	{file: "objID,obsTime,filterID,psfFlux,psfFluxErr,zp\n4,60002,5,1e-4,9.2e-6,24.5", want: "4: 2.00 y 100+-9.2", note: "with the host's light"},
 	{file: "object_id,mjd,passband,flux,flux_err,detected\n13,60002,0,2754.2,253,0", want: "13: 2.00 u 100+-9.2"},
+	{file: "object_id,mjd,passband,flux,flux_err,detected\n13,60002,g,1e5,9200,1", want: "13: " + seen, note: "taken as nJy"},
 	{ // SNANA
 		file: "SURVEY: YSE\nVARLIST: MJD FLT FLUXCAL FLUXCALERR\nOBS: 60002 Y 2754.2 253\nEND:",
 		want: "2.00 r 100+-9.2", note: "Young Supernova Experiment",

@@ -130,6 +130,10 @@ func (r *reader) prepare() error {
 	if r.form.name == formPlain && r.trimmedDR2() {
 		r.form = dr2Form
 	}
+	// Others have taken over PLAsTiCC's names, without its numbered bands and its zero point.
+	if r.form.name == formPLAsTiCC && (c.has(colZeroPoint) || !every(r.distinct(c[colBand]), isNumber)) {
+		r.form = form{name: formPlain}
+	}
 	if r.form.name != formDR2 && !r.file.chosen.names(colFlag) {
 		c[colFlag] = -1
 	}

@@ -45,8 +45,10 @@ func textSamples() []sample {
 		{name: "a header split otherwise than its rows", file: "#a b c\n#\n1,2,3\n", want: "a,b,c / 1,2,3"},
 		{name: "the same with spaces after the commas", file: "#a b c\n1, 2, 3\n", want: "a,b,c / 1,2,3"},
 		{name: "uneven tabs", file: "a\t\tb\tc\n1\t2\t\t\t3\n4\t\t5\t6\n7 8\t9\n", want: "a,b,c / 1,2,3 / 4,5,6 / 7,8,9"},
+		{name: "uneven tabs, and a remark in one row", file: "a\tb\tc\td\n1\t\t2\tg\n3\t4\tr\tthin cloud\n5\t6\ti\n7\t\tz\t\n", want: "a,b,c,d / 1,2,g, / 3,4,r,thin cloud / 5,6,i, / 7,,z,"},
 		{name: "tabs and spaces in the header", file: "a\tb  c\n1\t2\t3\n", want: "a,b,c / 1,2,3"},
 		{name: "tabs around an empty cell", file: "a\tb\tc\n1\t\t3\n", want: "a,b,c / 1,,3"},
+		{name: "a tab at every line's end", file: "a\tb\tc\t\n1\t2\t3\t\n4\t\t6\t\n", want: "a,b,c / 1,2,3 / 4,,6"},
 		{name: "an unnamed first column", file: "\ta\tb\n0\t1\t2\n", want: ",a,b / 0,1,2"},
 		{
 			name: "fixed width, with spaces and blanks", file: "a     where      b     c\n1.5   Cerro Sur  2     3\n2.5   Norte            4\n3.5   La Loma          5\n",

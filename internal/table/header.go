@@ -166,27 +166,6 @@ func (t *textTable) settleDelimiter(below []string, lacks func([]string) int) {
 	}
 }
 
-// typedWithTabs closes the gaps of a header whose names were lined up by eye,
-// with as many tabs as that took, or with tabs here and spaces there.
-func (t *textTable) typedWithTabs(row string) bool {
-	named := filled(t.Header)
-	words := fields(uncomment(t.headerLine))
-	cells := splitLine(row, '\t')
-	linedUp := len(cells) == len(t.Header)
-	for i := 1; linedUp && i < len(cells); i++ {
-		linedUp = t.Header[i] != "" || cells[i] == ""
-	}
-	switch {
-	case len(named) < len(t.Header) && len(filled(cells)) == len(named) && (!linedUp || slices.Contains(t.Header[1:], "")):
-		t.Header = named
-	case !linedUp && len(filled(cells)) != len(named) && len(fields(row)) == len(words):
-		t.Header = words
-	default:
-		return false
-	}
-	return true
-}
-
 const digits = "0123456789"
 
 func holdsRow(line string) bool { return !isComment(line) && strings.TrimSpace(line) != "" }

@@ -38,7 +38,7 @@ func (t *textTable) split(body string, above int) error {
 		}
 	}
 	if t.delimiter == '\t' {
-		t.closeGaps()
+		t.mendTabs()
 	}
 	return nil
 }
@@ -106,23 +106,5 @@ func (t *textTable) splitQuoted(body string, above int, lazy bool) error {
 			return fmt.Errorf("line %d: a quote is not closed; mend the quotes", above+line)
 		}
 		t.add(above+line, trimmed(cells))
-	}
-}
-
-// closeGaps mends the rows of a table that was typed with as many tabs as lined
-// it up. Only a row that then has a value for every name is changed, since in any
-// other an empty cell may be meant.
-func (t *textTable) closeGaps() {
-	for i, row := range t.Rows {
-		if !t.misfits(row) {
-			continue
-		}
-		cells := filled(row.Cells)
-		if len(cells) < len(t.Header) {
-			cells = strings.Fields(strings.Join(cells, " "))
-		}
-		if len(cells) == len(t.Header) {
-			t.Rows[i].Cells = cells
-		}
 	}
 }
