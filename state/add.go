@@ -99,8 +99,8 @@ func (s *Store) merge(o, other *Object) {
 	}
 	o.Clearest = clearer(o.Clearest, other.Clearest)
 	o.Points = lightcurve.Merge(o.Points, other.Points)
-	excess := max(0, len(o.Points)-s.maxPoints)
-	o.Points, o.Trimmed = o.Points[excess:], o.Trimmed || other.Trimmed || excess > 0
+	o.Trimmed = o.Trimmed || other.Trimmed || len(o.Points) > s.maxPoints
+	o.Points = thin(o.Points, s.maxPoints)
 }
 
 // absorb merges into a record, queues it if its points or its clearest sighting change, and reports whether anything did.

@@ -80,7 +80,7 @@ func pointLimit(t *testing.T, fresh func() *Store) {
 	testenv.Equal(t, "trimmed within the limit", add(t, s, alertOf("o", 2, 3, 4)), nil)
 	testenv.Equal(t, "trimmed past it", add(t, s, alertOf("o", 1, 5)), []Key{key("o")})
 	testenv.Equal(t, "trimmed once more", add(t, s, alertOf("o", 6)), nil)
-	testenv.Equal(t, "points", get(t, s, "o").Points, alertOf("o", 4, 5, 6).Points)
+	testenv.Equal(t, "points", get(t, s, "o").Points, alertOf("o", 1, 2, 4).Points)
 }
 
 func expiry(t *testing.T, fresh func() *Store) {

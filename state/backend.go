@@ -77,7 +77,11 @@ type backend interface {
 	note(ctx context.Context, name string) ([]byte, error)
 	// setNote deletes the note if value is empty.
 	setNote(ctx context.Context, name string, value []byte) error
+	// initNote sets a note only if there is none.
+	initNote(ctx context.Context, name string, value []byte) error
 
+	// writable reports why a write would fail now. It changes nothing.
+	writable(ctx context.Context) error
 	warnings(ctx context.Context) []string
 	close() error
 }

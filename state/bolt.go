@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -13,6 +14,8 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 	berrors "go.etcd.io/bbolt/errors"
+
+	"github.com/snblend/snblend/internal/diskfull"
 )
 
 // The buckets, beside one for each index. The outbox holds a bucket for each sink.
@@ -27,12 +30,18 @@ var (
 
 const boltFile = "state.db"
 
-// boltBackend keeps the state in one file, which one process has at a time.
+// boltBackend keeps the state in one file, which one process has at a time. Others
+// can go through that process; see [boltBackend.share].
 type boltBackend struct {
 	db    *bolt.DB
 	name  string
 	mu    sync.Mutex
 	locks map[string]boltLock
+	// lastWrite is nil if the last write succeeded.
+	lastWrite error
+	// sharing is nil unless other processes are being served.
+	sharing  io.Closer
+	shareErr error
 }
 
 func openBolt(dir string, options Options) (*boltBackend, error) {
@@ -63,17 +72,31 @@ func openBolt(dir string, options Options) (*boltBackend, error) {
 	case err != nil:
 		return nil, b.named(err)
 	}
-	if err := b.write(func(tx *bolt.Tx) error { return prepare(tx, path) }); err != nil {
+	if err := b.prepare(path); err != nil {
 		b.db.Close()
 		return nil, err
 	}
 	return b, nil
 }
 
-func prepare(tx *bolt.Tx, path string) error {
-	if meta := tx.Bucket(metaBucket); meta != nil {
+// prepare writes only to a new file, so that a state on a full disk still opens.
+func (b *boltBackend) prepare(path string) error {
+	isNew := false
+	err := b.read(func(tx *bolt.Tx) error {
+		meta := tx.Bucket(metaBucket)
+		if meta == nil {
+			isNew = true
+			return nil
+		}
 		return checkFormat(path, string(meta.Get(formatKey)))
+	})
+	if err != nil || !isNew {
+		return err
 	}
+	return b.write(createBuckets)
+}
+
+func createBuckets(tx *bolt.Tx) error {
 	names := [][]byte{metaBucket, recordBucket, eventBucket, noteBucket, outboxBucket}
 	for _, in := range indexes {
 		names = append(names, []byte(in))
@@ -101,11 +124,29 @@ func (b *boltBackend) named(err error) error {
 	if err == nil || errors.Is(err, ErrUnreadable) {
 		return err
 	}
+	if diskfull.Is(err) {
+		return fmt.Errorf("the disk of %s %w: %w", b.name, ErrFull, err)
+	}
 	return fmt.Errorf("%s: %w", b.name, err)
 }
 
-func (b *boltBackend) read(do func(*bolt.Tx) error) error  { return b.named(b.db.View(do)) }
-func (b *boltBackend) write(do func(*bolt.Tx) error) error { return b.named(b.db.Update(do)) }
+func (b *boltBackend) read(do func(*bolt.Tx) error) error { return b.named(b.db.View(do)) }
+
+func (b *boltBackend) write(do func(*bolt.Tx) error) error {
+	err := b.named(b.db.Update(do))
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.lastWrite = err
+	return err
+}
+
+// writable goes by the last write. A trial would prove nothing, since a small one
+// fits into the file's free pages even on a full disk.
+func (b *boltBackend) writable(context.Context) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.lastWrite
+}
 
 func (b *boltBackend) get(bucket []byte, keys ...string) ([][]byte, error) {
 	values := make([][]byte, len(keys))
@@ -161,6 +202,27 @@ func (b *boltBackend) setNote(_ context.Context, name string, value []byte) erro
 	return b.write(func(tx *bolt.Tx) error { return put(tx.Bucket(noteBucket), name, value) })
 }
 
-func (b *boltBackend) warnings(context.Context) []string { return nil }
+func (b *boltBackend) initNote(_ context.Context, name string, value []byte) error {
+	return b.write(func(tx *bolt.Tx) error {
+		notes := tx.Bucket(noteBucket)
+		if notes.Get([]byte(name)) != nil {
+			return nil
+		}
+		return put(notes, name, value)
+	})
+}
 
-func (b *boltBackend) close() error { return b.named(b.db.Close()) }
+func (b *boltBackend) warnings(context.Context) []string {
+	if b.shareErr == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s cannot be inspected or exported while this process runs: %v", b.name, b.shareErr)}
+}
+
+func (b *boltBackend) close() error {
+	var err error
+	if b.sharing != nil {
+		err = b.sharing.Close()
+	}
+	return b.named(errors.Join(err, b.db.Close()))
+}

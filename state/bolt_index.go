@@ -76,10 +76,14 @@ func (b *boltBackend) from(in index, start []byte, hi float64, limit int) (found
 	return found, err
 }
 
-// walk misses no object that changes meanwhile, because scores only grow.
 func (b *boltBackend) walk(_ context.Context, in index, visit func([]string) error) error {
+	return walkPages(func(start []byte) ([]entry, error) { return b.from(in, start, math.Inf(1), batchSize) }, visit)
+}
+
+// walkPages misses no object that changes meanwhile, because scores only grow.
+func walkPages(page func(start []byte) ([]entry, error), visit func([]string) error) error {
 	for start := []byte{}; ; {
-		found, err := b.from(in, start, math.Inf(1), batchSize)
+		found, err := page(start)
 		if err != nil || len(found) == 0 {
 			return err
 		}

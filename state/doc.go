@@ -17,6 +17,8 @@ var (
 	// ErrUnreadable marks state that is damaged or in a newer format. Unlike an
 	// outage, it does not go away with waiting.
 	ErrUnreadable = errors.New("cannot read the state")
+	// ErrFull marks a write that failed for lack of memory in Redis, or of room on a disk.
+	ErrFull = errors.New("is full")
 	// ErrNotFound marks an object that is not stored.
 	ErrNotFound = errors.New("not in the state")
 )

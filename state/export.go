@@ -16,7 +16,8 @@ import (
 // count shows that none is missing.
 type (
 	exportHeader struct {
-		Format int64 `json:"snblend_state"`
+		Format   int64    `json:"snblend_state"`
+		Identity Identity `json:"identity,omitzero"`
 	}
 	exportLine struct {
 		Object
@@ -43,34 +44,64 @@ type (
 	}
 )
 
-// Export writes every object, with its last and its undelivered events, and
-// counts them. For a consistent copy, nothing else may write meanwhile.
+// Export writes every object, with its last and its undelivered events, and counts
+// them. Others may write meanwhile: the copy then holds all that was stored when it
+// began, and every event that it records is either delivered or in it.
 func (s *Store) Export(ctx context.Context, w io.Writer) (n int, err error) {
-	undelivered, err := s.undelivered(ctx)
+	identity, err := s.Identity(ctx)
 	if err != nil {
 		return 0, err
 	}
 	out := json.NewEncoder(w)
-	if err := out.Encode(exportHeader{Format}); err != nil {
+	if err := out.Encode(exportHeader{Format: Format, Identity: identity}); err != nil {
 		return 0, err
 	}
-	err = s.Objects(ctx, func(o Object) (err error) {
-		line := exportLine{Object: o, Undelivered: undelivered[o.Key]}
-		for _, p := range o.Points {
-			line.Points = append(line.Points, exportPoint(p))
-		}
-		if len(o.History) > 0 {
-			if line.LastEvent, err = s.LastEvent(ctx, o.Key); err != nil {
-				return err
-			}
-		}
+	write := func(line exportLine) error {
+		line.Points = convert(line.Object.Points, func(p lightcurve.Point) exportPoint { return exportPoint(p) })
 		n++
 		return out.Encode(line)
-	})
-	if err == nil {
-		_, err = fmt.Fprintf(w, "{\"objects\":%d}\n", n)
 	}
+	// The few objects with events wait until the outboxes have been read. Read
+	// before the objects, the outboxes would lack the events made in between.
+	var announced []exportLine
+	err = s.Objects(ctx, func(o Object) error {
+		if len(o.History) == 0 {
+			return write(exportLine{Object: o})
+		}
+		line, err := s.withLastEvent(ctx, o)
+		announced = append(announced, line)
+		return err
+	})
+	if err != nil {
+		return n, err
+	}
+	undelivered, err := s.undelivered(ctx)
+	if err != nil {
+		return n, err
+	}
+	for _, line := range announced {
+		line.Undelivered = undelivered[line.Key]
+		if err := write(line); err != nil {
+			return n, err
+		}
+	}
+	_, err = fmt.Fprintf(w, "{\"objects\":%d}\n", n)
 	return n, err
+}
+
+// withLastEvent reads again if an event comes between an object and its last event.
+func (s *Store) withLastEvent(ctx context.Context, o Object) (exportLine, error) {
+	for {
+		event, err := s.LastEvent(ctx, o.Key)
+		if err != nil {
+			return exportLine{}, err
+		}
+		now, err := s.Get(ctx, o.Key)
+		if err != nil || now.LastNotice() == o.LastNotice() {
+			return exportLine{Object: now, LastEvent: event}, err
+		}
+		o = now
+	}
 }
 
 func (s *Store) undelivered(ctx context.Context) (map[Key][]exportPending, error) {

@@ -24,6 +24,9 @@ func (s *Store) Import(ctx context.Context, r io.Reader) (n int, err error) {
 	if header.Format > Format {
 		return 0, newerFormat("the export", header.Format)
 	}
+	if err := s.inherit(ctx, header.Identity); err != nil {
+		return 0, err
+	}
 	var batch []exportLine
 	for {
 		var line exportLine
@@ -50,6 +53,19 @@ func (s *Store) Import(ctx context.Context, r io.Reader) (n int, err error) {
 		}
 		batch = append(batch, line)
 	}
+}
+
+// inherit gives an export's identity to a state that has none, and its floor to one whose own is lower.
+func (s *Store) inherit(ctx context.Context, exported Identity) error {
+	if exported.ID == "" {
+		return nil
+	}
+	own, err := s.Identify(ctx, exported)
+	if err != nil || own.SequenceFloor >= exported.SequenceFloor {
+		return err
+	}
+	own.SequenceFloor = exported.SequenceFloor
+	return s.SetIdentity(ctx, own)
 }
 
 // restore checks a line and moves its points into its object.

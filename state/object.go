@@ -54,8 +54,8 @@ type Object struct {
 	// Clearest is the position from the alert with the highest signal-to-noise
 	// ratio, of those that were added under [Options.KeepClearest].
 	Clearest Sighting `json:"clearest,omitzero"`
-	// Points holds measurements and limits. Trimmed is set once the oldest have
-	// been dropped to keep within [Options.MaxPoints].
+	// Points holds measurements and limits. Trimmed is set once they have been
+	// binned to keep within [Options.MaxPoints].
 	Points  lightcurve.Curve `json:"points"`
 	Trimmed bool             `json:"trimmed"`
 	Stage   Stage            `json:"stage"`
@@ -95,5 +95,5 @@ type Notice struct {
 	MJD      float64 `json:"mjd"`
 }
 
-// maxHistory bounds the notices kept of one object.
-const maxHistory = 200
+// MaxHistory bounds the notices kept of one object.
+const MaxHistory = 200

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/snblend/snblend/internal/diskfull"
 )
 
 // shards is the number of groups of objects. A group has its own indexes and
@@ -29,6 +31,7 @@ func (b *redisBackend) in(shard int, name string) string {
 	return b.prefix + ":{" + strconv.Itoa(shard) + "}:" + name
 }
 
+func (b *redisBackend) formatKey() string           { return b.prefix + ":format" }
 func (b *redisBackend) recordKey(key string) string { return b.in(shardOf(key), "o:"+key) }
 func (b *redisBackend) eventKey(key string) string  { return b.in(shardOf(key), "e:"+key) }
 
@@ -37,7 +40,9 @@ func (b *redisBackend) named(err error) error {
 	case err == nil:
 		return nil
 	case strings.Contains(err.Error(), "OOM command not allowed"):
-		return fmt.Errorf("%s is full; raise its maxmemory, or make room with 'snblend state expire'", b.name)
+		return fmt.Errorf("%s %w; raise its maxmemory, or make room with 'snblend state expire'", b.name, ErrFull)
+	case diskfull.Is(err):
+		return fmt.Errorf("the disk of %s %w: %w", b.name, ErrFull, err)
 	}
 	return fmt.Errorf("%s: %w", b.name, err)
 }
@@ -97,6 +102,27 @@ func (b *redisBackend) setNote(ctx context.Context, name string, value []byte) e
 		return b.named(b.client.Del(ctx, b.prefix+":note:"+name).Err())
 	}
 	return b.named(b.client.Set(ctx, b.prefix+":note:"+name, value, 0).Err())
+}
+
+// initNote also restores the mark of the format, which a Redis that was emptied has lost.
+func (b *redisBackend) initNote(ctx context.Context, name string, value []byte) error {
+	return b.pipeline(ctx, func(pipe redis.Pipeliner) {
+		pipe.SetNX(ctx, b.formatKey(), Format, 0)
+		pipe.SetNX(ctx, b.prefix+":note:"+name, value, 0)
+	})
+}
+
+// writable replaces, in each shard, a key that never exists. A server that is full,
+// read-only or unable to save refuses that like any other write.
+func (b *redisBackend) writable(ctx context.Context) error {
+	_, err := everyShard(ctx, b, func(pipe redis.Pipeliner, shard int) *redis.BoolCmd {
+		return pipe.SetXX(ctx, b.in(shard, "probe"), "", 0)
+	})
+	// An account that may only read, as for the web page, says nothing of the server.
+	if redis.IsPermissionError(err) {
+		return nil
+	}
+	return err
 }
 
 // warnings is silent where the server keeps its settings to itself.

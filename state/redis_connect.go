@@ -86,7 +86,7 @@ func connect(ctx context.Context, o *redis.UniversalOptions) (client redis.Unive
 }
 
 func (b *redisBackend) checkFormat(ctx context.Context, mustExist bool) error {
-	key := b.prefix + ":format"
+	key := b.formatKey()
 	values, err := b.get(ctx, key)
 	switch {
 	case err != nil:

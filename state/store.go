@@ -18,13 +18,18 @@ const DefaultMaxPoints = 20_000
 // Options adjusts a store. The zero value is ready for use.
 type Options struct {
 	Redis RedisOptions
-	// MaxPoints bounds the points kept of one object; 0 means [DefaultMaxPoints].
+	// MaxPoints bounds the points kept of one object, beyond which they are binned; 0 means [DefaultMaxPoints].
 	MaxPoints int
 	// MustExist refuses to create a state where there is none.
 	MustExist bool
 	// KeepClearest has [Store.Add] keep [Object.Clearest]. It costs 24 bytes a
 	// record, and releases that lack the option cannot read such a record.
 	KeepClearest bool
+	// Share lets other processes reach a folder through this one, by a socket in it.
+	Share bool
+	// Visit goes through the process that has a folder, if that one shares it.
+	// A visitor can do all but deliver events.
+	Visit bool
 }
 
 // Store is an open state. It is safe for concurrent use.
@@ -69,13 +74,24 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 		}
 		return s, nil
 	}
-	if s.backend, err = openBolt(location, options); err != nil {
+	if options.Visit && location != "" {
+		// With no answer, the folder is free, or its holder does not share it.
+		if s.backend, err = visit(ctx, location); err == nil {
+			return s, nil
+		}
+	}
+	folder, err := openBolt(location, options)
+	if err != nil {
 		return nil, err
 	}
+	s.backend = folder
 	// A folder serves one process at a time, so the holders of its leases are gone.
 	if err := s.lapseLeases(ctx); err != nil {
 		s.Close()
 		return nil, err
+	}
+	if options.Share && location != "" {
+		folder.sharing, folder.shareErr = folder.share(location)
 	}
 	return s, nil
 }
@@ -85,6 +101,10 @@ func (s *Store) Close() error { return s.backend.close() }
 
 // Warnings lists the settings of the server under which it can lose data.
 func (s *Store) Warnings(ctx context.Context) []string { return s.backend.warnings(ctx) }
+
+// Writable reports why the state takes no writes, even if it still answers reads.
+// It changes nothing.
+func (s *Store) Writable(ctx context.Context) error { return s.backend.writable(ctx) }
 
 // Get returns one object, or [ErrNotFound].
 func (s *Store) Get(ctx context.Context, key Key) (Object, error) {
@@ -188,6 +208,8 @@ type Stats struct {
 	Announced int            `json:"announced"`
 	Stages    map[Stage]int  `json:"stages"`
 	Outbox    map[string]int `json:"outbox"` // undelivered events by sink
+	// Refused counts the events that were set aside, by sink. It is nil if there are none.
+	Refused map[string]int `json:"refused,omitempty"`
 }
 
 // Stats counts. While others write, an object may be counted twice or not at all.
@@ -206,6 +228,6 @@ func (s *Store) Stats(ctx context.Context) (Stats, error) {
 		stats.Stages[Settled] -= counts[index(stage)]
 	}
 	var err error
-	stats.Outbox, err = s.backend.backlog(ctx)
+	stats.Outbox, stats.Refused, err = s.backlogs(ctx)
 	return stats, err
 }
