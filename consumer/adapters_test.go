@@ -10,6 +10,7 @@ import (
 
 	"github.com/linkedin/goavro/v2"
 
+	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -215,7 +216,9 @@ func TestBadMessagesNameTheCause(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	for _, m := range []Message{ztfAlert("", `{"jd":2459990.5,"fid":2,"diffmaglim":20}`, ""), rubinAlertWith("", "", ""), babamulZTF(1e6), text(`{"diaSourcesList":[{}]}`)} {
-		f.Add([]byte(nil), m.Value)
+		for _, seed := range testenv.Mutations(m.Value, 200) {
+			f.Add([]byte(nil), seed)
+		}
 	}
 	d := plainDecoder()
 	f.Fuzz(func(t *testing.T, key, value []byte) {

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/testenv"
 )
 
 func times(alerts []alert.Alert) (mjds []float64) {
@@ -236,8 +237,10 @@ func TestParseTime(t *testing.T) {
 }
 
 func FuzzUnwrap(f *testing.F) {
-	f.Add(gzipped(tarOf(rubinAt(60000), gzipped(babamulZTF(1).Value))))
-	f.Add(tarOf(rubinAt(60000)))
+	for _, seed := range testenv.Mutations(tarOf(rubinAt(60000), gzipped(babamulZTF(1).Value)), 200) {
+		f.Add(seed)
+		f.Add(gzipped(seed))
+	}
 	s := DefaultDecoderSettings()
 	s.Limits.MessageBytes, s.Limits.SchemaBytes = 600, 4096
 	d := must(NewDecoder(s))

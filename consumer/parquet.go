@@ -9,7 +9,9 @@ import (
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/snblend/snblend/internal/parquetcheck"
 	"github.com/snblend/snblend/schemas"
 )
 
@@ -24,6 +26,9 @@ func (u *unwrapper) parquet(name string, in io.ReaderAt, size int64) bool {
 		if row++; err != nil {
 			return u.fail(name, fmt.Errorf("the Parquet file cannot be read from row %d on: %w", row, err))
 		}
+		if err := u.expansion.add(len(value)); err != nil {
+			return u.fail(name, err)
+		}
 		if !u.emit(Message{Origin: fmt.Sprintf("%s: row %d", name, row), Value: value}) {
 			return false
 		}
@@ -35,19 +40,22 @@ func (u *unwrapper) parquetRows(in io.ReaderAt, size int64) func(func([]byte, er
 	return func(yield func([]byte, error) bool) {
 		var f *parquet.File
 		err := guarded(func() (err error) {
-			f, err = parquet.OpenFile(in, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+			f, err = u.openParquet(in, size)
 			return err
 		})
 		if err != nil {
 			yield(nil, err)
 			return
 		}
-		for _, group := range f.RowGroups() {
+		for i, group := range f.RowGroups() {
 			var columns []*column
-			err := guarded(func() (err error) { columns, err = u.openColumns(group); return err })
+			err := guarded(func() (err error) {
+				columns, err = u.openColumns(f, group, f.Metadata().RowGroups[i].Columns)
+				return err
+			})
 			for row := int64(0); err == nil && row < group.NumRows(); row++ {
 				var value []byte
-				if err = guarded(func() (err error) { value, err = readRow(columns); return err }); err == nil && !yield(value, nil) {
+				if err = guarded(func() (err error) { value, err = readRow(columns, u.decoder.limits.MessageBytes); return err }); err == nil && !yield(value, nil) {
 					return
 				}
 			}
@@ -57,6 +65,44 @@ func (u *unwrapper) parquetRows(in io.ReaderAt, size int64) func(func([]byte, er
 			}
 		}
 	}
+}
+
+func (u *unwrapper) openParquet(in io.ReaderAt, size int64) (*parquet.File, error) {
+	limit := u.decoder.limits.MessageBytes
+	err := parquetcheck.Footer(in, size, int64(limit))
+	if errors.Is(err, parquetcheck.ErrTooLarge) {
+		return nil, fmt.Errorf("its footer is %w", &schemas.LimitError{Setting: "message_bytes", Limit: limit})
+	} else if err != nil {
+		return nil, err
+	}
+	f, err := parquet.OpenFile(in, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return nil, err
+	}
+	// No two alerts are alike, so each takes at least a byte.
+	var rows int64
+	for _, group := range f.RowGroups() {
+		rows += min(max(group.NumRows(), 0), size+1)
+	}
+	if rows > size {
+		return nil, errors.New("it declares more rows than it has bytes, so they cannot be alerts")
+	}
+	return f, nil
+}
+
+// heldPages is the multiple of limits.decompressed_bytes that the pages of all columns
+// may take at once. A page holds thousands of alerts, where a message holds one.
+const heldPages = 8
+
+// checkColumn charges a column to the file's expansion, and returns the memory that is left for the others.
+func (u *unwrapper) checkColumn(f *parquet.File, leaf parquet.LeafColumn, chunk *format.ColumnMetaData, memory int64) (int64, error) {
+	cost, err := parquetcheck.Column(f, leaf, chunk, parquetcheck.Cost{Held: memory, Total: u.expansion.room()})
+	if errors.Is(err, parquetcheck.ErrTooLarge) {
+		return 0, fmt.Errorf("its pages unpack %w", &schemas.LimitError{Setting: "decompressed_bytes", Limit: u.decoder.limits.DecompressedBytes})
+	} else if err != nil {
+		return 0, err
+	}
+	return memory - cost.Held, u.expansion.add(int(cost.Total))
 }
 
 // guarded turns the panics that damaged files cause in the Parquet library into errors.
@@ -78,8 +124,9 @@ type column struct {
 	next       []parquet.Value // read, and not yet used
 }
 
-func (u *unwrapper) openColumns(group parquet.RowGroup) ([]*column, error) {
+func (u *unwrapper) openColumns(f *parquet.File, group parquet.RowGroup, declared []format.ColumnChunk) ([]*column, error) {
 	var columns []*column
+	memory := heldPages * int64(u.decoder.limits.DecompressedBytes)
 	chunks := group.ColumnChunks()
 	for _, path := range group.Schema().Columns() {
 		leaf, _ := group.Schema().Lookup(path...)
@@ -90,9 +137,14 @@ func (u *unwrapper) openColumns(group parquet.RowGroup) ([]*column, error) {
 			path = []string{c.top, path[len(path)-1]}
 			c.field = path[1]
 		}
-		if direct && u.decoder.packets.Reads(path...) {
+		// No field of an alert has a fixed length, which could be declared as gigabytes.
+		if direct && leaf.Node.Type().Kind() != parquet.FixedLenByteArray && u.decoder.packets.Reads(path...) {
 			if path[len(path)-1] == "diaObjectId" && leaf.Node.Type().Kind() == parquet.Double {
 				return nil, errors.New("its diaObjectId was saved as a float and has lost digits; save it as an integer")
+			}
+			var err error
+			if memory, err = u.checkColumn(f, leaf, &declared[leaf.ColumnIndex].MetaData, memory); err != nil {
+				return nil, err
 			}
 			c.values = parquet.NewColumnChunkValueReader(chunks[leaf.ColumnIndex])
 			columns = append(columns, c)
@@ -104,8 +156,9 @@ func (u *unwrapper) openColumns(group parquet.RowGroup) ([]*column, error) {
 	return columns, nil
 }
 
-// row returns the column's values in the next row.
-func (c *column) row() ([]any, error) {
+// row returns the column's values in the next row, and takes their size in JSON from room.
+// It stops short once that is used up.
+func (c *column) row(room *int) ([]any, error) {
 	var out []any
 	for {
 		if len(c.next) == 0 {
@@ -123,6 +176,14 @@ func (c *column) row() ([]any, error) {
 		}
 		if len(out) == c.maxItems {
 			return nil, fmt.Errorf("%s is %w", c.top, &schemas.LimitError{Setting: "array_items", Limit: c.maxItems})
+		}
+		const numberBytes = 16
+		*room -= len(c.field) + numberBytes
+		if c.next[0].Kind() == parquet.ByteArray {
+			*room -= len(c.next[0].ByteArray())
+		}
+		if *room < 0 {
+			return out, nil
 		}
 		out, c.next = append(out, native(c.next[0])), c.next[1:]
 	}
@@ -151,13 +212,16 @@ func native(v parquet.Value) any {
 	return x
 }
 
-func readRow(columns []*column) ([]byte, error) {
+func readRow(columns []*column, limit int) ([]byte, error) {
 	type record = map[string]any
-	row := record{}
+	row, room := record{}, limit
 	for _, c := range columns {
-		values, err := c.row()
+		values, err := c.row(&room)
 		if err != nil {
 			return nil, err
+		}
+		if room < 0 {
+			return nil, fmt.Errorf("the row is %w", &schemas.LimitError{Setting: "message_bytes", Limit: limit})
 		}
 		switch {
 		case c.field == "":

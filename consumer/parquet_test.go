@@ -23,9 +23,9 @@ type parquetAlert[ID any] struct {
 }
 
 // transfer holds five alerts in three row groups. Alert n has 100 n earlier rows, every other one without a flux.
-func transfer[ID any](id ID) []byte {
+func transfer[ID any](id ID, options ...parquet.WriterOption) []byte {
 	var out bytes.Buffer
-	w := parquet.NewGenericWriter[parquetAlert[ID]](&out, parquet.MaxRowsPerRowGroup(2), parquet.PageBufferSize(512))
+	w := parquet.NewGenericWriter[parquetAlert[ID]](&out, append(options, parquet.MaxRowsPerRowGroup(2), parquet.PageBufferSize(512))...)
 	for n := range 5 {
 		a := parquetAlert[ID]{Source: parquetRow[ID]{id, 61000, "g", new(float32(-1)), 1}}
 		for i := range 100 * n {

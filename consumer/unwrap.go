@@ -34,6 +34,8 @@ type unwrapper struct {
 	emit    func(Message) bool
 	read    *atomic.Int64 // bytes of the files themselves
 
+	expansion *expansion // of the file being read
+
 	dir       string // last looked in for a schema
 	dirSchema []byte
 }
@@ -58,6 +60,8 @@ func (u *unwrapper) file(f file) bool {
 	var magic [len(parquetMagic)]byte
 	if _, err := in.ReadAt(magic[:], 0); err == nil && string(magic[:]) == parquetMagic {
 		defer u.read.Add(f.size)
+		u.expansion = &expansion{free: u.decoder.limits.DecompressedBytes}
+		u.expansion.packed.Store(f.size)
 		return u.parquet(f.path, in, f.size)
 	}
 	if dir := filepath.Dir(f.path); dir != u.dir {
@@ -87,6 +91,11 @@ func (u *unwrapper) readKey(in io.Reader) []byte {
 }
 
 func (u *unwrapper) stream(s stream) bool {
+	if s.layers == 0 {
+		// The bytes are counted as they come, since a pipe has no size.
+		u.expansion = &expansion{free: u.decoder.limits.DecompressedBytes}
+		s.in = counter{in: s.in, bytes: &u.expansion.packed}
+	}
 	if s.layers++; s.layers > mostLayers {
 		return u.fail(s.name, fmt.Errorf("archives are nested more than %d deep; unpack the outer ones", mostLayers))
 	}
@@ -100,14 +109,14 @@ func (u *unwrapper) stream(s stream) bool {
 	case gzipped && s.size > wholeFile: // for less, its buffers cost more than it saves
 		in := startInflater(s.in)
 		defer in.close()
-		s.in, s.size = in, 0
+		s.in, s.size = metered{in: in, expansion: u.expansion}, 0
 		return u.stream(s)
 	case gzipped:
 		in, err := gzip.NewReader(bufio.NewReaderSize(s.in, int(min(max(s.size, 4<<10), 256<<10))))
 		if err != nil {
 			return u.fail(s.name, cutShort(err))
 		}
-		s.in, s.size = in, 0
+		s.in, s.size = metered{in: in, expansion: u.expansion}, 0
 		return u.stream(s)
 	case len(head) == sniffBytes && bytes.HasPrefix(head[tarMagicAt:], []byte("ustar")):
 		return u.tar(s)
@@ -175,6 +184,9 @@ func (u *unwrapper) leaf(s stream, container bool) bool {
 func (u *unwrapper) blocks(name string, in io.Reader) bool {
 	n := 0
 	for part, err := range schemas.SplitContainer(in, u.decoder.limits) {
+		if tooFar := u.expansion.add(len(part)); tooFar != nil {
+			return u.fail(name, tooFar)
+		}
 		if n++; !u.emit(Message{Origin: fmt.Sprintf("%s: block %d", name, n), Value: part, err: err}) {
 			return false
 		}
@@ -183,6 +195,9 @@ func (u *unwrapper) blocks(name string, in io.Reader) bool {
 }
 
 func cutShort(err error) error {
+	if _, beyond := errors.AsType[*schemas.LimitError](err); beyond {
+		return err
+	}
 	return fmt.Errorf("it is damaged or cut short (%w); fetch it again", err)
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/linkedin/goavro/v2"
 	"pgregory.net/rapid"
 
+	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/schemas"
 )
 
@@ -250,7 +251,13 @@ func TestJSON(t *testing.T) {
 }
 
 func FuzzBody(f *testing.F) {
-	f.Add([]byte(sampleSchema), longs(0, 5, 0, 1, 1, 0))
+	body := longs(0, 5, 0, 1, 1, 0)
+	for _, seed := range testenv.Mutations([]byte(sampleSchema), 300) {
+		f.Add(seed, body)
+	}
+	for _, seed := range testenv.Mutations(body, 300) {
+		f.Add([]byte(sampleSchema), seed)
+	}
 	f.Add([]byte(recordOf("a", field("m", `{"type":"map","values":{"type":"fixed","name":"f","size":2}}`))), longs(1, 0, 0, 0, 0))
 	d := newDecoder(f, func(l *schemas.Limits) { l.ArrayItems = 100 })
 	f.Fuzz(func(t *testing.T, schema, body []byte) {
@@ -266,7 +273,9 @@ func FuzzBody(f *testing.F) {
 
 func FuzzContainer(f *testing.F) {
 	for _, codec := range []string{"null", "deflate", "snappy"} {
-		f.Add(sampleContainer(f, codec, 2, 1))
+		for _, seed := range testenv.Mutations(sampleContainer(f, codec, 2, 1), 200) {
+			f.Add(seed)
+		}
 	}
 	limits := schemas.DefaultLimits()
 	limits.SchemaBytes, limits.MessageBytes = 4096, 1<<20

@@ -11,6 +11,7 @@ import (
 	"testing/iotest"
 
 	"github.com/snblend/snblend/internal/inflate"
+	"github.com/snblend/snblend/internal/testenv"
 )
 
 // mixed has noise, skewed bytes that need long codes, and repeats from near and far.
@@ -115,7 +116,9 @@ func TestTheErrorsOfBothEndsArePassedOn(t *testing.T) {
 func FuzzGzip(f *testing.F) {
 	rng := rand.New(rand.NewPCG(4, 4))
 	for _, level := range levels {
-		f.Add(packed(f, mixed(rng, 400), level, gzip.Header{}))
+		for _, seed := range testenv.Mutations(packed(f, mixed(rng, 400), level, gzip.Header{}), 50) {
+			f.Add(seed)
+		}
 		f.Add(packed(f, []byte("short, short, short"), level, gzip.Header{}))
 	}
 	f.Fuzz(agree)
