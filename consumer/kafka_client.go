@@ -15,23 +15,28 @@ import (
 // kafkaClient is what the live and the finite Kafka source share.
 type kafkaClient struct {
 	settings KafkaSettings
+	config   *kafka.ConfigMap
 	consumer *kafka.Consumer
 	log      *slog.Logger
 	paused   bool
 	held     []Message // polled, and not yet returned
 	failure  error     // to be returned once held is
 	warned   map[string]time.Time
+	topicIDs topicIDs // of the topics as they are being read
+	auditor
 }
+
+// metadataRefreshMS is short, because a night's topic is created after the consumer has asked for it.
+const metadataRefreshMS = 15_000
 
 func newKafkaClient(ctx context.Context, s KafkaSettings, groupSuffix string, own kafka.ConfigMap, log *slog.Logger) (*kafkaClient, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
 	defaults := kafka.ConfigMap{
-		"auto.offset.reset":        "earliest",
-		"enable.auto.offset.store": false,
-		// A night's topic is created after the consumer has asked for it.
-		"topic.metadata.refresh.interval.ms": 15_000,
+		"auto.offset.reset":                  "earliest",
+		"enable.auto.offset.store":           false,
+		"topic.metadata.refresh.interval.ms": metadataRefreshMS,
 		// These bound the memory while nobody polls.
 		"queued.max.messages.kbytes": 16 << 10,
 		"fetch.max.bytes":            8 << 20,
@@ -58,7 +63,10 @@ func newKafkaClient(ctx context.Context, s KafkaSettings, groupSuffix string, ow
 	if log == nil {
 		log = slog.New(slog.DiscardHandler)
 	}
-	return &kafkaClient{settings: s, consumer: consumer, log: log, warned: map[string]time.Time{}}, nil
+	return &kafkaClient{
+		settings: s, config: config, consumer: consumer, log: log, warned: map[string]time.Time{},
+		topicIDs: topicIDs{}, auditor: auditor{expected: map[partitionID]kafka.Offset{}},
+	}, nil
 }
 
 // poll gathers a batch. It shows each event to keep, which says whether a
@@ -88,13 +96,17 @@ func (c *kafkaClient) poll(ctx context.Context, limit int, keep func(kafka.Event
 				c.warn("offsets were not committed; alerts may be read again", e.Error)
 			}
 		case *kafka.Message:
-			if p := e.TopicPartition; p.Error != nil {
+			p := e.TopicPartition
+			if p.Error != nil {
 				c.warn("a partition cannot be read for now", p.Error)
-			} else if kept {
+				continue
+			}
+			c.follow(p)
+			if kept {
 				size += len(e.Value)
 				c.held = append(c.held, Message{
 					Origin: fmt.Sprintf("%s[%d]@%d", *p.Topic, p.Partition, int64(p.Offset)), Key: e.Key, Value: e.Value,
-					topic: *p.Topic, partition: p.Partition, offset: int64(p.Offset), epoch: p.LeaderEpoch,
+					topic: *p.Topic, partition: p.Partition, offset: int64(p.Offset), epoch: p.LeaderEpoch, topicID: c.topicIDs[*p.Topic],
 				})
 			}
 		}

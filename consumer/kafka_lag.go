@@ -6,6 +6,8 @@ import "github.com/confluentinc/confluent-kafka-go/v2/kafka"
 
 func (s *liveSource) Lag() (lag int64, err error) {
 	const timeoutMs = 2000
+	s.replacing.RLock()
+	defer s.replacing.RUnlock()
 	partitions, err := s.consumer.Assignment()
 	if err != nil || len(partitions) == 0 {
 		return 0, err

@@ -85,10 +85,27 @@ func (s *spanSource) locate() error {
 	if err == nil {
 		err = s.lookUpTime(s.span.Since, func(c *cursor, at kafka.Offset) { c.next, c.stop = at, at })
 	}
+	if err == nil && !s.span.Since.IsZero() {
+		err = s.warnIfCutOff()
+	}
 	if err != nil {
 		return s.settings.Explain(err)
 	}
 	return nil
+}
+
+// warnIfCutOff says so if the span starts before a partition's oldest message, and older ones have expired.
+func (s *spanSource) warnIfCutOff() error {
+	cutOff := 0
+	err := s.lookUp(kafka.OffsetBeginning, func(c *cursor, oldest kafka.Offset) {
+		if oldest > 0 && c.next <= oldest {
+			cutOff++
+		}
+	})
+	if cutOff > 0 {
+		s.log.Warn("the cluster no longer reaches back to the start that was asked for; the first alerts may have expired", "partitions", cutOff)
+	}
+	return err
 }
 
 // lookUpTime finds each partition's first message from a time on, or else its end.
@@ -163,6 +180,7 @@ func (s *spanSource) nextNight() error {
 	for p, c := range s.cursors {
 		if c.next < c.stop {
 			partitions = append(partitions, kafka.TopicPartition{Topic: &p.topic, Partition: p.id, Offset: c.next})
+			s.expected[p] = c.next
 		}
 	}
 	if s.reached, s.reading = until, len(partitions); s.reading == 0 {

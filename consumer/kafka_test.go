@@ -260,6 +260,11 @@ func TestRealKafkaOutageAndNights(t *testing.T) {
 	t.Run("span", func(t *testing.T) { checkSpan(t, c, "span") })
 	k.CreateTopic("pause", 2)
 	t.Run("pause", func(t *testing.T) { checkPause(t, c, "pause") })
+	k.CreateTopic("expiry", 2)
+	t.Run("expiry", func(t *testing.T) { checkExpiry(t, c, "expiry") })
+	k.CreateTopic("rewind", 2)
+	t.Run("rewind", func(t *testing.T) { checkRewind(t, c, "rewind") })
+	t.Run("recreation", func(t *testing.T) { checkRecreation(t, k, "recreation") })
 }
 
 func TestKafkaSettingsAreCheckedBeforeConnecting(t *testing.T) {

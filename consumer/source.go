@@ -25,6 +25,7 @@ type Message struct {
 	partition int32
 	offset    int64
 	epoch     *int32 // of the partition's leader
+	topicID   string // which tells a topic from an earlier one of its name; empty if unknown
 }
 
 const (
@@ -57,6 +58,24 @@ type Lagger interface {
 	// Lag counts the messages of this member's partitions that the group has not
 	// committed. It asks the cluster, and may be called from any goroutine until Close.
 	Lag() (int64, error)
+}
+
+// Auditor is a source that notices what it has missed. Both Kafka sources are.
+type Auditor interface {
+	// Audit may be called from any goroutine.
+	Audit() Audit
+}
+
+// Audit is what a source has found out since it was opened.
+type Audit struct {
+	// Expired counts the messages that the cluster deleted before they were read, and
+	// those of nightly topics that fell out of past_nights unread.
+	Expired int64
+	// Recreated counts the times that a topic was found deleted and made again. The new
+	// one is read from its start; how much of the old one went unread cannot be known.
+	Recreated int64
+	// Resumed is set if the group had already read from a partition that it was given.
+	Resumed bool
 }
 
 // ErrUnavailable marks a failure that is no fault of the message: the cluster
