@@ -24,6 +24,8 @@ type File struct {
 	avro bool
 	size int64 // up to the end of the last whole event
 	have map[identity]bool
+	// states are the ids of the states whose events it held when it was opened.
+	states map[string]bool
 }
 
 // OpenFile opens or creates a file of events. It refuses one that holds anything else.
@@ -54,8 +56,13 @@ func (f *File) load() error {
 	if f.avro {
 		scan = scanContainer
 	}
+	f.states = map[string]bool{}
 	var err error
-	if f.size, err = scan(f.file, func(c schemas.Candidate) { f.have[identityOf(c)] = true }); err != nil {
+	f.size, err = scan(f.file, func(c schemas.Candidate) {
+		f.have[identityOf(c)] = true
+		f.states[c.State] = true
+	})
+	if err != nil {
 		return fmt.Errorf("cannot append to what it holds (%w); move it away or name another file", err)
 	}
 	if err := f.file.Truncate(f.size); err != nil || !f.avro || f.size == 0 {
@@ -69,6 +76,11 @@ func (f *File) load() error {
 		return fmt.Errorf("its schema lacks fields of this release, and it cannot be rewritten (%w); move it away or name another file", err)
 	}
 	return nil
+}
+
+// HeldOthers implements [Witness].
+func (f *File) HeldOthers(stateID string) bool {
+	return len(f.states) > 1 || len(f.states) == 1 && !f.states[stateID]
 }
 
 // Send implements [Sink].

@@ -96,13 +96,18 @@ func retryAfter(value string) time.Duration {
 
 // each delivers the events one by one.
 func (s *service) each(ctx context.Context, events []schemas.Candidate, deliver func(context.Context, schemas.Candidate) error) error {
-	for _, c := range events {
+	for i, c := range events {
 		key := fmt.Sprint(c.ID, " ", c.Sequence)
 		if s.arrived[key] {
 			continue
 		}
 		if err := deliver(ctx, c); err != nil {
-			return fmt.Errorf("event %s of %q: %w", c.ID, c.Object, err)
+			err = fmt.Errorf("event %s of %q: %w", c.ID, c.Object, err)
+			answer, answered := errors.AsType[*refusal](err)
+			if answered && refuses(answer.status) {
+				return &RefusedError{Index: i, OfContent: blamesContent(answer.status), Err: err}
+			}
+			return err
 		}
 		s.arrived[key] = true
 	}

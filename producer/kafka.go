@@ -39,6 +39,7 @@ func (s KafkaSettings) Validate() error {
 type Kafka struct {
 	topic *Topic
 	avro  bool
+	used  bool // the topic had been written to when it was opened
 }
 
 // OpenKafka connects; see [OpenTopic].
@@ -50,8 +51,12 @@ func OpenKafka(ctx context.Context, s KafkaSettings) (*Kafka, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Kafka{topic, s.Format == "avro"}, nil
+	return &Kafka{topic: topic, avro: s.Format == "avro", used: topic.written()}, nil
 }
+
+// HeldOthers implements [Witness]. A producer may not be allowed to read its topic,
+// so any message counts.
+func (k *Kafka) HeldOthers(string) bool { return k.used }
 
 // Send implements [Sink]. An event that is too large for the topic goes without
 // its photometry, curves and draws, since it would otherwise block all behind it.
@@ -60,9 +65,12 @@ func (k *Kafka) Send(ctx context.Context, events []schemas.Candidate) error {
 	if !errors.Is(err, ErrTooLarge) {
 		return err
 	}
-	for _, c := range events {
+	for i, c := range events {
 		if err = k.send(ctx, c); errors.Is(err, ErrTooLarge) {
 			err = k.send(ctx, slim(c))
+		}
+		if errors.Is(err, ErrTooLarge) {
+			return &RefusedError{Index: i, OfContent: true, Err: err}
 		}
 		if err != nil {
 			return err

@@ -50,10 +50,15 @@ type slackBlock struct {
 // slackEscaper disarms links and mentions, which all start with "<".
 var slackEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
 
+// Wants implements [Selective].
+func (s *Slack) Wants(c schemas.Candidate) bool {
+	return c.Event != schemas.EventUpdated || s.settings.Updates
+}
+
 // Send implements [Sink].
 func (s *Slack) Send(ctx context.Context, events []schemas.Candidate) error {
 	return s.each(ctx, events, func(ctx context.Context, c schemas.Candidate) error {
-		if c.Event == schemas.EventUpdated && !s.settings.Updates {
+		if !s.Wants(c) {
 			return nil
 		}
 		links := BrokerLinks(c.Survey, c.Object)

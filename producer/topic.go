@@ -29,6 +29,8 @@ type Topic struct {
 	connection Connection
 	name       string
 	client     *kafka.Producer // nil after a failure
+	// found are the partitions that it had before it was opened.
+	found []kafka.PartitionMetadata
 }
 
 // OpenTopic connects, and creates the topic with the cluster's defaults if there is none.
@@ -83,7 +85,9 @@ func (t *Topic) create(ctx context.Context) error {
 	if err != nil {
 		return t.connection.Explain(err)
 	}
-	if _, exists := metadata.Topics[t.name]; exists {
+	existing, exists := metadata.Topics[t.name]
+	if exists {
+		t.found = existing.Partitions
 		return nil
 	}
 	admin, err := kafka.NewAdminClientFromProducer(t.client)
@@ -101,6 +105,18 @@ func (t *Topic) create(ctx context.Context) error {
 		return fmt.Errorf("the topic %s is not on %s and cannot be created (%w); create it, or name another", t.name, t.connection, err)
 	}
 	return nil
+}
+
+// written reports whether the topic has ever had a message, as far as the cluster says.
+func (t *Topic) written() bool {
+	const timeoutMS = 5000
+	for _, partition := range t.found {
+		_, end, err := t.client.QueryWatermarkOffsets(t.name, partition.ID, timeoutMS)
+		if err != nil || end > 0 {
+			return err == nil
+		}
+	}
+	return false
 }
 
 // Write returns nil once the cluster has acknowledged every record.

@@ -46,3 +46,32 @@ groups:
         expr: sum by (namespace) (increase(snblend_dead_letters_total[1h])) > 0
         labels: {severity: warning}
         annotations: {summary: "Messages did not decode. They are kept with their reasons, and can be replayed."}
+      - alert: SnblendStalled
+        expr: max by (namespace, dependency, reason) (snblend_stalled) == 1
+        for: 5m
+        labels: {severity: critical}
+        annotations: {summary: "snblend is stalled, because the {{ $labels.dependency }} is {{ $labels.reason }}. /readyz and the log have the cause."}
+      - alert: SnblendEventsRefused
+        expr: max by (namespace, sink) (snblend_refused_events) > 0
+        labels: {severity: warning}
+        annotations: {summary: "The {{ $labels.sink }} output refused events, which are set aside. Run: snblend state refused"}
+      # These losses are often found as a process starts, before its first scrape.
+      # No increase shows then, so the second line of each looks at new series.
+      - alert: SnblendStateLost
+        expr: >-
+          sum by (namespace) (increase(snblend_state_losses_total[6h])) > 0
+          or sum by (namespace) (snblend_state_losses_total unless snblend_state_losses_total offset 6h) > 0
+        labels: {severity: critical}
+        annotations: {summary: "The state was emptied or replaced. Read the lost alerts again with: snblend replay --since TIME"}
+      - alert: SnblendAlertsMissed
+        expr: >-
+          sum by (namespace) (increase(snblend_alerts_missed_total[6h])) > 0
+          or sum by (namespace) (snblend_alerts_missed_total unless snblend_alerts_missed_total offset 6h) > 0
+        labels: {severity: critical}
+        annotations: {summary: "Alerts expired before they were read. Replay those nights from an archive."}
+      - alert: SnblendTopicRecreated
+        expr: >-
+          sum by (namespace) (increase(snblend_topics_recreated_total[6h])) > 0
+          or sum by (namespace) (snblend_topics_recreated_total unless snblend_topics_recreated_total offset 6h) > 0
+        labels: {severity: warning}
+        annotations: {summary: "An input topic was deleted and made again. What was unread in the old one is lost."}

@@ -61,6 +61,7 @@ func funnelLines(f *pipeline.Funnel, c *census) (lines []web.Count) {
 		line("fits run", total(f.Fits), "")
 		rare("fits that failed", f.FailedFits)
 		line("events", total(f.Events), breakdown(f.Events))
+		rare("events set aside", f.SetAside)
 		rare("objects expired", f.Expired)
 	}
 	if c != nil {

@@ -142,5 +142,22 @@ func newSite(store *state.Store, profiles *profiles, p *pipeline.Pipeline, propr
 		}
 		return funnelLines(new(p.Funnel()), &held), nil
 	}
-	return &web.Site{Store: store, Explain: profiles.explain, Funnel: funnel, Proprietary: proprietary}
+	warn := func(ctx context.Context) []string { return warnings(ctx, store, p) }
+	return &web.Site{Store: store, Explain: profiles.explain, Funnel: funnel, Warnings: warn, Proprietary: proprietary}
+}
+
+// warnings lists what the page tells an operator. The pipeline may be nil.
+func warnings(ctx context.Context, store *state.Store, p *pipeline.Pipeline) (lines []string) {
+	for _, stall := range monitor.Stalls(ctx, store, p) {
+		lines = append(lines, "snblend is "+monitor.Explain(stall))
+	}
+	if p != nil && p.Funnel().StateLosses > 0 {
+		lines = append(lines, "The state was emptied or replaced, so earlier candidates may be missing here.")
+	}
+	// A state that cannot be counted is among the stalls.
+	stats, _ := store.Stats(ctx)
+	if len(stats.Refused) > 0 {
+		lines = append(lines, fmt.Sprintf("Outputs have refused %s%s; see 'snblend state refused'.", counted(total(stats.Refused), "event"), breakdown(stats.Refused)))
+	}
+	return lines
 }

@@ -98,7 +98,7 @@ func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, s
 	s.observers = append(s.observers, func(r filter.Result, _ time.Duration) { plots.count(r) })
 	p := pipeline.New(s.Settings, s.parts)
 	stop := s.showProgress(ctx, p, source)
-	err = p.Replay(ctx, source, pipeline.ReplayOptions{Name: name, FinalOnly: flags.finalOnly})
+	err = p.Replay(ctx, source, pipeline.ReplayOptions{Name: name, FinalOnly: flags.finalOnly, Temporary: s.State == ""})
 	stop()
 	if err != nil && ctx.Err() != nil {
 		return errors.New("interrupted; give the same command again to finish")
@@ -171,6 +171,8 @@ func (s *stream) concludeReplay(ctx context.Context, stdout io.Writer, f pipelin
 		return fmt.Errorf("none of the %d messages could be decoded", f.Undecodable)
 	case f.FailedFits > 0 && held.failed > 0:
 		return fmt.Errorf("%d objects could not be fitted; the log has the causes", held.failed)
+	case f.SetAside > 0 && s.State == "":
+		s.log.Warn("the events that were set aside go with the temporary state; to keep them for a retry, give --state")
 	}
 	return nil
 }

@@ -34,7 +34,7 @@ func newServeCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "serve",
 		Short:   "Show a stored state as a read-only web page and JSON API",
-		Long:    "Show a stored state until Ctrl-C. A Redis can be in use meanwhile; for a folder that is, use run --http.",
+		Long:    "Show a stored state until Ctrl-C. It can be in use by a run that was started before.",
 		Example: "  snblend serve --state season\n  snblend serve --state redis://redis --http 0.0.0.0:8080",
 		Args:    cobra.NoArgs,
 	}

@@ -28,7 +28,7 @@ func newStateCommand(a *app) *cobra.Command {
 	}, printStats)
 	cmd.Flags().Bool("json", false, "print JSON")
 	cmd.AddCommand(newStateShowCommand(a), newStateListCommand(a), newStateExportCommand(a),
-		newStateImportCommand(a), newStateRequeueCommand(a), newStateExpireCommand(a))
+		newStateImportCommand(a), newStateRequeueCommand(a), newStateExpireCommand(a), newStateRefusedCommand(a), newStateRenewCommand(a))
 	return cmd
 }
 
@@ -41,7 +41,7 @@ func (a *app) stateCommand(mustExist bool, cmd *cobra.Command, work func(*cobra.
 			return errors.New("--state is empty; name a folder or a Redis")
 		}
 		// These commands must not trim what a run with a higher max_points has kept.
-		store, err := state.Open(cmd.Context(), s.State, state.Options{Redis: s.Redis, MustExist: mustExist, MaxPoints: math.MaxInt32})
+		store, err := state.Open(cmd.Context(), s.State, state.Options{Redis: s.Redis, MustExist: mustExist, MaxPoints: math.MaxInt32, Visit: true})
 		if err != nil {
 			return err
 		}
@@ -60,11 +60,25 @@ func printStats(cmd *cobra.Command, store *state.Store, _ []string) error {
 	if err != nil {
 		return err
 	}
-	if wantsJSON(cmd) {
-		return json.NewEncoder(cmd.OutOrStdout()).Encode(stats)
+	identity, err := store.Identity(cmd.Context())
+	if err != nil {
+		return err
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "objects             %d%s\never candidates     %d\nundelivered events  %d%s\n",
+	if wantsJSON(cmd) {
+		return json.NewEncoder(cmd.OutOrStdout()).Encode(struct {
+			state.Stats
+			Identity state.Identity `json:"identity,omitzero"`
+		}{Stats: stats, Identity: identity})
+	}
+	text := fmt.Sprintf("objects             %d%s\never candidates     %d\nundelivered events  %d%s\n",
 		stats.Objects, breakdown(stats.Stages), stats.Announced, total(stats.Outbox), breakdown(stats.Outbox))
+	if len(stats.Refused) > 0 {
+		text += fmt.Sprintf("refused events      %d%s\n", total(stats.Refused), breakdown(stats.Refused))
+	}
+	if identity.ID != "" {
+		text += fmt.Sprintf("identity            %s\n", printable(identity.ID))
+	}
+	_, err = io.WriteString(cmd.OutOrStdout(), text)
 	return err
 }
 

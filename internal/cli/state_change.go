@@ -62,3 +62,25 @@ func newStateExpireCommand(a *app) *cobra.Command {
 	cmd.Flags().Float64Var(&before, "before", 0, "MJD of the oldest last alert to keep")
 	return cmd
 }
+
+func newStateRenewCommand(a *app) *cobra.Command {
+	return a.stateCommand(false, &cobra.Command{
+		Use:   "renew",
+		Short: "Give the state a new identity, as after restoring a backup",
+		Long: "Give the state a new identity, and number its events above all earlier ones from now on. Receivers would\n" +
+			"otherwise ignore the events of a state that is older than what they have seen.",
+		Example: "  snblend state import backup.jsonl && snblend state renew",
+		Args:    cobra.NoArgs,
+	}, func(cmd *cobra.Command, store *state.Store, _ []string) error {
+		old, err := store.Identity(cmd.Context())
+		if err != nil && !errors.Is(err, state.ErrUnreadable) {
+			return err
+		}
+		renewed := store.Successor(old)
+		if err := store.SetIdentity(cmd.Context(), renewed); err != nil {
+			return err
+		}
+		fmt.Fprintf(a.stderr, "the state is now %s, and numbers its events from %d\n", renewed.ID, renewed.SequenceFloor+1)
+		return nil
+	})
+}

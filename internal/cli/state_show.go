@@ -97,7 +97,7 @@ func (v objectView) print(w io.Writer) error {
 	line("position", fmt.Sprintf("%.5f %+.5f, last alert at MJD %.3f", v.RA, v.Dec, v.MJD))
 	line("points", fmt.Sprintf("%d%s, and %d limits", len(v.Points), breakdown(bands), v.Limits))
 	if v.Trimmed {
-		line("", "older ones were dropped at max_points")
+		line("", "some were left out at max_points")
 	}
 	line("status", v.Why)
 	if v.Error != "" {

@@ -182,7 +182,7 @@ func (s *stream) openHosts(ctx context.Context) error {
 
 func (s *stream) openStore(ctx context.Context) (err error) {
 	withHosts := s.parts.Hosts != nil || s.hosts != nil && s.hosts.settings.Hosts != ""
-	options := state.Options{Redis: s.Redis, MaxPoints: s.MaxPoints, KeepClearest: withHosts}
+	options := state.Options{Redis: s.Redis, MaxPoints: s.MaxPoints, KeepClearest: withHosts, Share: true}
 	if s.parts.Store, err = state.Open(ctx, s.State, options); err != nil {
 		return err
 	}

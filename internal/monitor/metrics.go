@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/pipeline"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
@@ -15,7 +16,7 @@ import (
 // metrics of a service are absent while it is away.
 func (*Monitor) Describe(chan<- *prometheus.Desc) {}
 
-// scrape sends metrics. A label is given as its name and its value.
+// scrape sends metrics. Labels are given as their names and then their values.
 type scrape chan<- prometheus.Metric
 
 func (s scrape) send(kind prometheus.ValueType, name, help string, value float64, label ...string) {
@@ -57,6 +58,13 @@ func (m *Monitor) Collect(out chan<- prometheus.Metric) {
 		s.count("events", "Events put in the outbox.", f.Events[kind], "event", string(kind))
 	}
 	s.count("objects_expired", "Idle objects forgotten.", f.Expired)
+	s.count("state_losses", "Times that the state was found emptied or replaced.", f.StateLosses)
+	if m.auditor != nil {
+		audit := m.auditor.Audit()
+		s.count("alerts_missed", "Messages that expired, or fell out of past_nights, before they were read.", int(audit.Expired))
+		s.count("topics_recreated", "Times that an input topic was found deleted and made again.", int(audit.Recreated))
+	}
+	m.collectStalls(s)
 
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(m.running), patience)
 	defer cancel()
@@ -65,6 +73,22 @@ func (m *Monitor) Collect(out chan<- prometheus.Metric) {
 		lag, err := m.lagger.Lag()
 		if s.up("input", err); err == nil {
 			s.gauge("consumer_lag", "Messages in this process's partitions that are not yet stored.", float64(lag))
+		}
+	}
+}
+
+func (m *Monitor) collectStalls(s scrape) {
+	reasons := map[pipeline.Dependency]string{}
+	for _, stall := range Stalls(context.WithoutCancel(m.running), m.pipeline.Store, m.pipeline) {
+		reasons[stall.On] = reasonOf(stall)
+	}
+	for _, on := range m.pipeline.Dependencies() {
+		for _, reason := range []string{reasonFull, reasonUnavailable} {
+			stalled := 0.0
+			if reasons[on] == reason {
+				stalled = 1
+			}
+			s.gauge("stalled", "Whether this process is waiting for a dependency, and why.", stalled, "dependency", "reason", string(on), reason)
 		}
 	}
 }
@@ -92,10 +116,14 @@ func (m *Monitor) collectState(ctx context.Context, s scrape) error {
 	for sink := range m.pipeline.Sinks {
 		outboxes[sink] = 0
 	}
+	for sink := range stats.Refused {
+		outboxes[sink] = 0
+	}
 	for sink, depth := range stats.Outbox {
 		outboxes[sink] = depth
 	}
 	for sink, depth := range outboxes {
+		s.gauge("refused_events", "Events that a sink refused, and that are set aside.", float64(stats.Refused[sink]), "sink", sink)
 		const looked = 16 // a cluster keeps no one order over its nodes
 		pending, err := store.Pending(ctx, sink, looked)
 		if err != nil {

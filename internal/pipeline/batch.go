@@ -65,7 +65,7 @@ func (in intake) gather(taking, working context.Context) batch {
 
 // decode does the packets that are not yet decoded, and waits for a schema registry that is away.
 func (in intake) decode(ctx context.Context, packets []packet) error {
-	return in.hold(ctx, "the schema registry", func() error {
+	return in.hold(ctx, OnRegistry, func() error {
 		return in.decodeEach(ctx, func(decode func(*packet)) {
 			for i := range packets {
 				if !packets[i].decoded {

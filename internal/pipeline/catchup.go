@@ -18,7 +18,7 @@ func (p *Pipeline) catchUp(ctx context.Context) error {
 			return err
 		}
 		var busy bool
-		err := p.retry(ctx, "the state", func() (err error) {
+		err := p.retry(ctx, OnState, func() (err error) {
 			if busy, err = p.Store.Busy(ctx); err == nil {
 				_, err = p.Store.Release(ctx, math.MaxInt32)
 			}

@@ -52,7 +52,7 @@ func (p *Pipeline) check(ctx context.Context, hold bool) (bool, error) {
 }
 
 func (p *Pipeline) claim(ctx context.Context, stage state.Stage, limit int) (jobs []state.Job, err error) {
-	err = p.retry(ctx, "the state", func() (err error) {
+	err = p.retry(ctx, OnState, func() (err error) {
 		p.claiming.Lock()
 		defer p.claiming.Unlock()
 		jobs, err = p.Store.Claim(ctx, stage, limit, p.settings.Lease)
@@ -62,7 +62,7 @@ func (p *Pipeline) claim(ctx context.Context, stage state.Stage, limit int) (job
 }
 
 func (p *Pipeline) finish(ctx context.Context, reports ...state.Report) (n int, err error) {
-	err = p.retry(ctx, "the state", func() (err error) {
+	err = p.retry(ctx, OnState, func() (err error) {
 		n, err = p.Store.Finish(ctx, reports...)
 		return err
 	})

@@ -1,50 +1,57 @@
 package pipeline
 
 import (
-	"cmp"
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
 
 	"github.com/snblend/snblend/internal/lenses"
+	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
 
 const deliveryBatch = 64
 
+// errRefusesAll ends a delivery that will not wait for an output to be mended.
+var errRefusesAll = errors.New("refuses every event that is left")
+
+// patience says whether a delivery waits for an output that refuses every event.
+type patience bool
+
+const (
+	patient   patience = true
+	impatient patience = false
+)
+
 // deliver sends one batch of a sink's outbox, and reports whether there was any.
 // It sends none while another process has the outbox.
-func (p *Pipeline) deliver(ctx context.Context, sink string) (sent bool, err error) {
-	var batch []state.Pending
-	err = p.retry(ctx, "the "+sink+" output", func() error {
+func (p *Pipeline) deliver(ctx context.Context, sink string, waits patience) (sent bool, err error) {
+	r := p.refusals[sink]
+	err = p.retry(ctx, onOutput(sink), func() error {
+		r.delivering.Lock()
+		defer r.delivering.Unlock()
 		// Each try takes the lock and reads anew: another process may have taken over.
-		batch = nil
+		sent = false
 		held, err := p.Store.LockOutbox(ctx, sink, p.owner, p.settings.Lease)
-		if err == nil && held {
-			batch, err = p.Store.Pending(ctx, sink, deliveryBatch)
-		}
-		if err != nil || len(batch) == 0 {
+		if err != nil || !held {
 			return err
 		}
-		batch = firstOfEach(batch)
-		return p.send(ctx, sink, batch)
+		front, err := p.Store.Pending(ctx, sink, r.window)
+		if err != nil || len(front) == 0 {
+			return err
+		}
+		sent = true
+		return p.offer(ctx, sink, r.choose(front), waits)
 	})
-	if err != nil || len(batch) == 0 {
-		return false, err
-	}
-	return true, p.retry(ctx, "the state", func() error { return p.Store.Acknowledge(ctx, sink, batch) })
+	return sent && err == nil, err
 }
 
-// firstOfEach keeps one event an object, so that a batch which fails in part
-// cannot deliver an object's later event before its earlier one.
-func firstOfEach(batch []state.Pending) []state.Pending {
-	slices.SortStableFunc(batch, func(a, b state.Pending) int { return cmp.Compare(a.Key.ID(), b.Key.ID()) })
-	return slices.CompactFunc(batch, func(a, b state.Pending) bool { return a.Key == b.Key })
-}
-
-func (p *Pipeline) send(ctx context.Context, sink string, batch []state.Pending) error {
+// offer sends a batch, and takes out of the outbox what has arrived.
+func (p *Pipeline) offer(ctx context.Context, sink string, batch []state.Pending, waits patience) error {
 	events := make([]schemas.Candidate, len(batch))
 	for i, pending := range batch {
 		var err error
@@ -52,6 +59,75 @@ func (p *Pipeline) send(ctx context.Context, sink string, batch []state.Pending)
 			return fmt.Errorf("%w: the outbox, for %s: %w", state.ErrUnreadable, pending.Key.ID(), err)
 		}
 	}
+	err := p.send(ctx, sink, events)
+	arrived := len(batch)
+	refusal, refused := errors.AsType[*producer.RefusedError](err)
+	if refused {
+		arrived = refusal.Index
+	} else if err != nil {
+		return err
+	}
+	if arrived > 0 {
+		selective, selects := p.Sinks[sink].(producer.Selective)
+		p.refusals[sink].delivered(batch[:arrived], !selects || slices.ContainsFunc(events[:arrived], selective.Wants))
+		if err := p.retry(ctx, OnState, func() error { return p.Store.Acknowledge(ctx, sink, batch[:arrived]) }); err != nil {
+			return err
+		}
+	}
+	if !refused {
+		return nil
+	}
+	return p.settleRefusal(ctx, sink, batch[arrived], refusal, waits)
+}
+
+// settleRefusal sets a refused event aside, or returns an error if the output is at fault.
+func (p *Pipeline) settleRefusal(ctx context.Context, sink string, event state.Pending, refusal *producer.RefusedError, waits patience) error {
+	r := p.refusals[sink]
+	switch r.refused(event, refusal.OfContent) {
+	case undecided:
+		return nil
+	case theEvent:
+		if err := p.retry(ctx, OnState, func() error { return p.Store.SetAside(ctx, sink, event, refusal.Error()) }); err != nil {
+			return err
+		}
+		p.Log.Error("an output refuses an event, which is set aside; see 'snblend state refused'", "output", sink, "object", event.Key.ID(), "cause", refusal)
+		p.tally.add(func(f *Funnel) { f.SetAside++ })
+		return nil
+	}
+	if err := p.retry(ctx, OnState, func() error { return p.takeBack(ctx, sink) }); err != nil {
+		return err
+	}
+	// An output that has taken nothing, and blames the sender or the address, is plainly an outage.
+	mayBeTheEvents := r.accepted || refusal.OfContent
+	if waits == impatient && mayBeTheEvents && r.exhausted() {
+		return fmt.Errorf("the %s output %w (%w); they stay in its outbox, so mend it and give the same command again", sink, errRefusesAll, refusal)
+	}
+	return refusal
+}
+
+// takeBack returns to the outbox the events that were wrongly presumed to be at fault.
+func (p *Pipeline) takeBack(ctx context.Context, sink string) error {
+	r := p.refusals[sink]
+	if len(r.presumed) == 0 {
+		return nil
+	}
+	kept, err := p.Store.Refused(ctx)
+	if err != nil {
+		return err
+	}
+	kept = slices.DeleteFunc(kept, func(k state.Refused) bool {
+		return k.Sink != sink || !slices.ContainsFunc(r.presumed, func(event state.Pending) bool { return bytes.Equal(event.Body, k.Body) })
+	})
+	if err := p.Store.Retry(ctx, kept...); err != nil {
+		return err
+	}
+	r.presumed = nil
+	p.Log.Warn("an output refuses other events too, so those that were just set aside are back in its outbox", "output", sink, "events", len(kept))
+	p.tally.add(func(f *Funnel) { f.SetAside -= len(kept) })
+	return nil
+}
+
+func (p *Pipeline) send(ctx context.Context, sink string, events []schemas.Candidate) error {
 	if err := p.nameTwins(ctx, events); err != nil {
 		return err
 	}
@@ -82,18 +158,19 @@ func (p *Pipeline) nameTwins(ctx context.Context, events []schemas.Candidate) er
 	})
 }
 
-// flush returns once a sink's outbox is empty, whichever process empties it.
+// flush returns once a sink's outbox is empty, whichever process empties it, or with
+// [errRefusesAll] once it holds only events that the sink has refused.
 func (p *Pipeline) flush(ctx context.Context, sink string) error {
 	for {
 		var left []state.Pending
-		err := p.retry(ctx, "the state", func() (err error) {
+		err := p.retry(ctx, OnState, func() (err error) {
 			left, err = p.Store.Pending(ctx, sink, 1)
 			return err
 		})
 		if err != nil || len(left) == 0 {
 			return err
 		}
-		if sent, err := p.deliver(ctx, sink); err != nil {
+		if sent, err := p.deliver(ctx, sink, impatient); err != nil {
 			return err
 		} else if !sent && !sleep(ctx, pollEvery, nil) {
 			return ctx.Err()

@@ -14,12 +14,13 @@ import (
 )
 
 // eventOf returns what must be announced of a result, which may be nothing.
-func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result) (*state.Event, schemas.EventKind, error) {
+func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result, identity state.Identity) (*state.Event, schemas.EventKind, error) {
 	last := o.LastNotice()
 	stands := result.Verdict == filter.Candidate || p.settings.Marginal && result.Verdict == filter.Marginal
 	c := schemas.Candidate{
 		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, stands, o.ID())),
-		Sequence: last.Sequence + 1, Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Result: result,
+		Sequence: max(last.Sequence, identity.SequenceFloor) + 1, State: identity.ID,
+		Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Result: result,
 	}
 	if !stands && !last.Stands && !in.watched || c.ID == last.ID {
 		return nil, "", nil
@@ -50,7 +51,8 @@ func Kinds(history []state.Notice) []schemas.EventKind {
 	kinds := make([]schemas.EventKind, len(history))
 	for i, n := range history {
 		// Where older events have been dropped, the first that is left is taken to have changed nothing.
-		stood := n.Sequence > 1 && history[max(0, i-1)].Stands
+		hasEarlier := i > 0 || len(history) == state.MaxHistory && n.Sequence > 1
+		stood := hasEarlier && history[max(0, i-1)].Stands
 		kinds[i] = kindOf(stood, n.Stands)
 	}
 	return kinds

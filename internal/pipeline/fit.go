@@ -34,7 +34,14 @@ func (p *Pipeline) fit(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	job := jobs[0]
-	found, err := p.attempt(ctx, job)
+	// Read after the claim, the identity is that of the state which the job came from.
+	identity, err := p.identity(ctx)
+	var found finding
+	if err == nil {
+		found, err = p.attempt(ctx, job, identity)
+	} else if ctx.Err() == nil {
+		return true, err
+	}
 	switch {
 	case err != nil && ctx.Err() != nil:
 		// Handing the job back spares the next process the wait for the lease.
@@ -59,7 +66,7 @@ func (p *Pipeline) fit(ctx context.Context) (bool, error) {
 var errLeaseLost = errors.New("another worker has the object")
 
 // attempt examines a job within its time, and renews its lease meanwhile.
-func (p *Pipeline) attempt(ctx context.Context, job state.Job) (finding, error) {
+func (p *Pipeline) attempt(ctx context.Context, job state.Job, identity state.Identity) (finding, error) {
 	if job.Lapses >= maxLapses {
 		return finding{}, fmt.Errorf("%d workers in a row died while they had this object", job.Lapses)
 	}
@@ -75,14 +82,14 @@ func (p *Pipeline) attempt(ctx context.Context, job state.Job) (finding, error) 
 			}
 		}
 	}()
-	found, err := guard(ctx, func() (finding, error) { return p.examine(ctx, job) })
+	found, err := guard(ctx, func() (finding, error) { return p.examine(ctx, job, identity) })
 	if err != nil && ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
 	return found, err
 }
 
-func (p *Pipeline) examine(ctx context.Context, job state.Job) (finding, error) {
+func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Identity) (finding, error) {
 	found := finding{Report: state.Report{Job: job, Next: state.Settled}}
 	in := p.inputOf(&job.Object)
 	if in.examinedIn(job.Outcome) {
@@ -105,7 +112,7 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job) (finding, error) 
 			found.Outcome.Reasons = append(found.Outcome.Reasons, clip(reason))
 		}
 	}
-	found.Event, found.kind, err = p.eventOf(&job.Object, in, result)
+	found.Event, found.kind, err = p.eventOf(&job.Object, in, result, identity)
 	return found, err
 }
 

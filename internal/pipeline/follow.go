@@ -17,6 +17,7 @@ type follower struct {
 	intake
 	last   activity
 	badRun int
+	begun  bool
 }
 
 // follow ingests until taking ends. On a backlog, and once the state has shown
@@ -53,6 +54,12 @@ func (in intake) follow(taking, working context.Context) error {
 func (f *follower) take(ctx context.Context, packets []packet, meanwhile func()) error {
 	if err := f.decode(ctx, packets); err != nil {
 		return err
+	}
+	if !f.begun {
+		if err := f.askInput(ctx); err != nil {
+			return err
+		}
+		f.begun = true
 	}
 	tonight, messages := 0, make([]consumer.Message, len(packets))
 	for i, p := range packets {

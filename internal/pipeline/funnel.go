@@ -19,6 +19,8 @@ type Funnel struct {
 	FailedFits  int
 	Events      map[schemas.EventKind]int
 	Expired     int
+	SetAside    int // events that an output refused
+	StateLosses int // times that the state was found emptied or replaced
 }
 
 // tally guards a funnel.

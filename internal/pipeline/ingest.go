@@ -24,19 +24,19 @@ type intake struct {
 func (in intake) poll(ctx context.Context, limit int) ([]consumer.Message, error) {
 	batch, err := in.source.Poll(ctx, limit)
 	if errors.Is(err, consumer.ErrUnavailable) {
-		in.outages.report(in.Log, "the input", err)
+		in.outages.report(in.Log, onInput, err)
 		sleep(ctx, 50*time.Millisecond, nil)
 		return nil, nil
 	}
 	if len(batch) > 0 {
-		in.outages.ended(in.Log, "the input")
+		in.outages.ended(in.Log, onInput)
 	}
 	return batch, err
 }
 
 // hold retries do. Meanwhile a live source is paused and polled, so that it
 // stays in its group and nothing piles up in memory.
-func (in intake) hold(ctx context.Context, what string, do func() error) error {
+func (in intake) hold(ctx context.Context, what Dependency, do func() error) error {
 	if !in.live {
 		return in.retry(ctx, what, do)
 	}
@@ -102,7 +102,7 @@ func (in intake) store(ctx context.Context, packets []packet, meanwhile func()) 
 	add := func() error {
 		trimmed, err := in.Store.Add(ctx, kept)
 		for _, key := range trimmed {
-			in.Log.Warn("an object has more points than max_points, and loses its oldest", "object", key.ID())
+			in.Log.Warn("an object has more points than max_points, and they are binned in time", "object", key.ID())
 		}
 		if err == nil {
 			in.changed.ring()
@@ -110,7 +110,7 @@ func (in intake) store(ctx context.Context, packets []packet, meanwhile func()) 
 		return err
 	}
 	if meanwhile == nil || !succeedsDuring(meanwhile, add) {
-		if err := in.hold(ctx, "the state", add); err != nil {
+		if err := in.hold(ctx, OnState, add); err != nil {
 			return err
 		}
 	}
@@ -139,5 +139,5 @@ func (in intake) bury(ctx context.Context, p packet) error {
 		return nil
 	}
 	letter := producer.DeadLetter{Origin: p.Origin, Reason: p.bad.Error(), Key: p.Key, Value: p.Value}
-	return in.hold(ctx, "the dead letters", func() error { return in.DeadLetters.Keep(ctx, letter) })
+	return in.hold(ctx, OnDeadLetters, func() error { return in.DeadLetters.Keep(ctx, letter) })
 }

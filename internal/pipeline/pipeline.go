@@ -69,6 +69,8 @@ type Pipeline struct {
 	tally    tally
 	clock    clock
 	outages  outages
+	lineage  lineage
+	refusals map[string]*refusals // by sink
 	// claiming keeps this process's workers from racing for the front of the queue.
 	claiming sync.Mutex
 	// The bells wake a stage when the one before it has made work.
@@ -78,5 +80,9 @@ type Pipeline struct {
 
 // New returns a pipeline. The settings must be valid.
 func New(settings Settings, parts Parts) *Pipeline {
-	return &Pipeline{Parts: parts, settings: settings, owner: rand.Text(), expireEvery: 10 * time.Minute}
+	p := &Pipeline{Parts: parts, settings: settings, owner: rand.Text(), expireEvery: 10 * time.Minute, refusals: map[string]*refusals{}}
+	for sink := range parts.Sinks {
+		p.refusals[sink] = newRefusals()
+	}
+	return p
 }

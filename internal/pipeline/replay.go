@@ -1,11 +1,13 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/state"
@@ -18,6 +20,9 @@ type ReplayOptions struct {
 	Name string
 	// FinalOnly fits once, at the end, instead of after each night.
 	FinalOnly bool
+	// Temporary says that the state lasts only as long as the replay, so that it is
+	// no sign of a loss if it knows nothing of the outputs' earlier events.
+	Temporary bool
 }
 
 // checkpoint is the start of a night, with all before it fitted and delivered.
@@ -33,6 +38,7 @@ type checkpoint struct {
 func (p *Pipeline) Replay(ctx context.Context, source consumer.Source, options ReplayOptions) error {
 	defer p.unlock(ctx)
 	r := replay{intake: intake{Pipeline: p, source: source}, options: options}
+	p.lineage.outputsAsked = options.Temporary
 	if err := r.resume(ctx); err != nil {
 		return err
 	}
@@ -69,7 +75,7 @@ func (r *replay) resume(ctx context.Context) error {
 		return nil
 	}
 	var text []byte
-	err := r.retry(ctx, "the state", func() (err error) {
+	err := r.retry(ctx, OnState, func() (err error) {
 		text, err = r.Store.Note(ctx, r.note())
 		return err
 	})
@@ -90,7 +96,7 @@ func (r *replay) save(ctx context.Context, text []byte) error {
 	if r.options.Name == "" {
 		return nil
 	}
-	return r.retry(ctx, "the state", func() error { return r.Store.SetNote(ctx, r.note(), text) })
+	return r.retry(ctx, OnState, func() error { return r.Store.SetNote(ctx, r.note(), text) })
 }
 
 // take stores a batch, and ends each night that it goes past.
@@ -100,6 +106,9 @@ func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
 		packets[i].Message = m
 	}
 	if err := r.decode(ctx, packets); err != nil {
+		return err
+	}
+	if err := r.propose(ctx, packets); err != nil {
 		return err
 	}
 	from := 0
@@ -115,7 +124,8 @@ func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
 		if err := r.store(ctx, packets[from:i], nil); err != nil {
 			return err
 		}
-		if err := r.endNight(ctx); err != nil {
+		// A later night's events may show that the output is sound, and those that it refuses are not.
+		if err := r.endNight(ctx); err != nil && !errors.Is(err, errRefusesAll) {
 			return err
 		}
 		r.at.Messages, r.at.Exposures, from = r.at.Messages+i-from, r.clock.seen(), i
@@ -131,13 +141,48 @@ func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
 	return r.store(ctx, packets[from:], nil)
 }
 
+// propose derives the id of a new state from the first alert and the settings, so that
+// a replay which is given again writes the same events, byte for byte.
+func (r *replay) propose(ctx context.Context, packets []packet) error {
+	first := slices.IndexFunc(packets, func(p packet) bool { return len(p.alerts) > 0 })
+	if r.lineage.known.ID != "" || first < 0 {
+		return nil
+	}
+	if r.options.Name != "" {
+		const length = 16
+		a := packets[first].alerts[0]
+		r.lineage.proposed = digest(fmt.Appendln(nil, a.Object, a.MJD, r.Rules(a.Survey).Examiner.Hash()))[:length]
+	}
+	_, err := r.identity(ctx)
+	return err
+}
+
+// checkState fails if the state has been emptied, since it then lacks the nights before.
+func (r *replay) checkState(ctx context.Context) error {
+	if r.lineage.known.ID == "" {
+		return nil
+	}
+	if _, err := r.identity(ctx); err != nil || !r.lineage.replaced {
+		return err
+	}
+	return errors.Join(errors.New("the state was emptied or replaced during the replay; give the same command again"), r.save(ctx, nil))
+}
+
+// endNight does all of its work even if it returns [errRefusesAll].
 func (r *replay) endNight(ctx context.Context) error {
-	if err := r.catchUp(ctx); err != nil {
+	if err := r.checkState(ctx); err != nil {
+		return err
+	}
+	refusal := r.catchUp(ctx)
+	if refusal != nil && !errors.Is(refusal, errRefusesAll) {
+		return refusal
+	}
+	if err := r.checkState(ctx); err != nil {
 		return err
 	}
 	// Only a source in a known order shows that an object has been idle.
 	if r.options.Name == "" {
-		return nil
+		return refusal
 	}
-	return r.expire(ctx, r.clock.now())
+	return cmp.Or(r.expire(ctx, r.clock.now()), refusal)
 }

@@ -183,6 +183,7 @@ type rig struct {
 	settings Settings
 	parts    Parts
 	feed     *feed
+	source   consumer.Source // what a live run reads, which is the feed unless a test wraps it
 	examiner *examiner
 	sink     *recorder
 	pipeline *Pipeline // the last one made
@@ -190,6 +191,7 @@ type rig struct {
 
 func newRig(t *testing.T, location string) *rig {
 	r := &rig{t: t, settings: DefaultSettings(), feed: &feed{endless: true}, examiner: &examiner{}, sink: &recorder{}}
+	r.source = r.feed
 	r.settings.Workers, r.settings.Settle, r.settings.Drain = 2, time.Hour, time.Hour
 	r.parts = Parts{
 		Store: testenv.Value(state.Open(t.Context(), location, state.Options{}))(t), Decoder: decoderFunc(decode),
@@ -215,7 +217,7 @@ func (r *rig) replay(messages ...consumer.Message) {
 func (r *rig) start() (stop func() error) {
 	ctx, cancel := context.WithCancel(context.Background())
 	done, p := make(chan error, 1), r.build()
-	go func() { done <- p.Run(ctx, r.feed, true) }()
+	go func() { done <- p.Run(ctx, r.source, true) }()
 	stop = sync.OnceValue(func() error {
 		cancel()
 		return <-done

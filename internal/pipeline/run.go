@@ -48,6 +48,10 @@ func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) er
 			return nil
 		})
 	}
+	repeat(new(bell), func() (bool, error) {
+		_, err := p.identity(taking)
+		return false, err
+	})
 	if source != nil {
 		start(func() error { return p.expireLive(taking) })
 		start(func() error {
@@ -67,7 +71,7 @@ func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) er
 			repeat(&p.due, func() (bool, error) { return p.fit(working) })
 		}
 		for sink := range p.Sinks {
-			repeat(&p.posted, func() (bool, error) { return p.deliver(working, sink) })
+			repeat(&p.posted, func() (bool, error) { return p.deliver(working, sink, patient) })
 		}
 	}
 	if err := stages.Wait(); err != nil || !fit {
@@ -82,9 +86,9 @@ func (p *Pipeline) deliverLast(ctx context.Context) error {
 	for sink := range p.Sinks {
 		sinks.Go(func() (err error) {
 			for sent := true; sent && err == nil && ctx.Err() == nil; {
-				sent, err = p.deliver(ctx, sink)
+				sent, err = p.deliver(ctx, sink, impatient)
 			}
-			if permanent(err) {
+			if permanent(err) && !errors.Is(err, errRefusesAll) {
 				return err
 			}
 			return nil

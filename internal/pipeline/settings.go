@@ -17,7 +17,7 @@ type Settings struct {
 	Settle      time.Duration `json:"settle" help:"silence on the stream after which the night counts as over, and held fits run"`
 	Drain       time.Duration `json:"drain" help:"time allowed to finish fits and deliveries after SIGTERM"`
 	ExpireDays  float64       `json:"expire_days" help:"survey days without an alert after which an object is forgotten, unless it has been a candidate; 0 keeps all"`
-	MaxPoints   int           `json:"max_points" help:"points kept of one object; beyond them the oldest go"`
+	MaxPoints   int           `json:"max_points" help:"points kept of one object; beyond them, one is kept for each bin of time and band"`
 	MaxBadRun   int           `json:"max_bad_run" help:"undecodable messages in a row at which a live run stops, since its settings must be wrong; 0 never stops"`
 	WarmStart   bool          `json:"warm_start" help:"start from an object's last modes where two images were far behind, which saves time on most fits"`
 	Marginal    bool          `json:"marginal" help:"also publish objects whose verdict is marginal"`

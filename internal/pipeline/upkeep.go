@@ -29,7 +29,7 @@ func (p *Pipeline) noteActivity(ctx context.Context, last *activity, tonight int
 // release lets held fits run once their night is over: the stream has moved on
 // to a later one, or has fallen silent.
 func (p *Pipeline) release(ctx context.Context) error {
-	return p.retry(ctx, "the state", func() error {
+	return p.retry(ctx, OnState, func() error {
 		text, err := p.Store.Note(ctx, activityNote)
 		if err != nil {
 			return err
@@ -51,7 +51,7 @@ func (p *Pipeline) expire(ctx context.Context, now float64) error {
 	if now == 0 || p.settings.ExpireDays == 0 {
 		return nil
 	}
-	return p.retry(ctx, "the state", func() error {
+	return p.retry(ctx, OnState, func() error {
 		n, err := p.Store.Expire(ctx, now-p.settings.ExpireDays)
 		p.tally.add(func(f *Funnel) { f.Expired += n })
 		return err

@@ -53,25 +53,28 @@ func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) bool {
 	return ctx.Err() == nil
 }
 
-// permanent is the one place that decides between waiting and giving up. Only
-// what this release cannot read is beyond waiting: a server that refuses a
-// password or is full can be mended while the pipeline holds on to its work.
+// permanent is the one place that decides between waiting and giving up. Only what
+// this release cannot read, or a caller will not wait for, is beyond waiting:
+// a server that refuses a password or is full can be mended while the pipeline
+// holds on to its work.
 func permanent(err error) bool {
-	return errors.Is(err, state.ErrUnreadable) || errors.Is(err, schemas.ErrNewerCandidate)
+	return errors.Is(err, state.ErrUnreadable) || errors.Is(err, schemas.ErrNewerCandidate) || errors.Is(err, errRefusesAll)
 }
 
 // retry calls do until it succeeds, fails for good, or ctx ends.
-func (p *Pipeline) retry(ctx context.Context, what string, do func() error) error {
+func (p *Pipeline) retry(ctx context.Context, what Dependency, do func() error) error {
 	return p.retryWith(ctx, what, func(d time.Duration) { sleep(ctx, d, nil) }, do)
 }
 
-func (p *Pipeline) retryWith(ctx context.Context, what string, wait func(time.Duration), do func() error) error {
+func (p *Pipeline) retryWith(ctx context.Context, what Dependency, wait func(time.Duration), do func() error) error {
 	const first, longest = 50 * time.Millisecond, 3 * time.Second
+	w := &waiter{outages: &p.outages, log: p.Log, on: what}
+	defer w.leave()
 	for pause := first; ; pause = min(2*pause, longest) {
 		err := do()
 		switch {
 		case err == nil:
-			if pause > first {
+			if w.failed {
 				p.outages.ended(p.Log, what)
 			}
 			return nil
@@ -80,7 +83,7 @@ func (p *Pipeline) retryWith(ctx context.Context, what string, wait func(time.Du
 		case ctx.Err() != nil:
 			return ctx.Err()
 		}
-		p.outages.report(p.Log, what, err)
+		w.fail(err)
 		wait(pause)
 	}
 }

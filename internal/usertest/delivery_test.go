@@ -38,6 +38,9 @@ func TestADeadSinkHoldsUpNoOtherAndLosesNothing(t *testing.T) {
 	if strings.Contains(metrics, `snblend_outbox_depth{sink="slack"} 0`) || strings.Contains(metrics, `snblend_outbox_age_seconds{sink="slack"} 0`+"\n") {
 		t.Errorf("Slack's event does not show as waiting:\n%s", metrics)
 	}
+	l.await(t, "/readyz", "stalled, because the slack output cannot be used")
+	status, _ := get(l.url + "/readyz")
+	testenv.Equal(t, "status of /readyz", status, http.StatusOK)
 	mended.Store(true)
 	l.await(t, "/metrics", `snblend_outbox_depth{sink="slack"} 0`)
 	if slacked.Load() == 0 {

@@ -107,7 +107,7 @@ func (s *Site) serveDownload(w http.ResponseWriter, r *http.Request) ([]byte, er
 
 // failure sets the status, and returns the body.
 func failure(w http.ResponseWriter, r *http.Request, err error) []byte {
-	status, text := http.StatusServiceUnavailable, fmt.Sprint("The state cannot be read: ", err)
+	status, text := http.StatusServiceUnavailable, fmt.Sprint("snblend is stalled, because the state cannot be read: ", err)
 	if errors.Is(err, state.ErrNotFound) {
 		status, text = http.StatusNotFound, "No such object is held. Either it sent no alert, or triage dropped all of its alerts, or it was idle and expired."
 	}

@@ -38,12 +38,13 @@ var templates = template.Must(template.New("").Funcs(template.FuncMap{
 
 // page is what every template gets.
 type page struct {
-	Live   bool // served, not written to a folder
-	Title  string
-	Query  string
-	Rows   []Row
-	Funnel []Count
-	Detail *Detail
+	Live     bool // served, not written to a folder
+	Title    string
+	Query    string
+	Rows     []Row
+	Funnel   []Count
+	Detail   *Detail
+	Warnings []string
 }
 
 // Root is the way from the page to the top of the site. Every link is
@@ -87,6 +88,9 @@ func (s *Site) index(ctx context.Context, p page) (_ []byte, err error) {
 	}
 	if p.Funnel, err = s.Funnel(ctx); err != nil {
 		return nil, err
+	}
+	if p.Live && s.Warnings != nil {
+		p.Warnings = s.Warnings(ctx)
 	}
 	p.Title = "Candidates"
 	return p.render("index")

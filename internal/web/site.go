@@ -27,6 +27,8 @@ type Site struct {
 	// Explain says where an object stands, and fills in its outcome's reasons.
 	Explain func(context.Context, *state.Object) (string, error)
 	Funnel  func(context.Context) ([]Count, error)
+	// Warnings, if set, says what an operator must see to. The live list shows them at its top.
+	Warnings func(context.Context) []string
 	// Proprietary allows showing rows from proprietary ZTF programmes.
 	Proprietary bool
 
