@@ -17,7 +17,8 @@ import fastavro
 def split(data, schema_dir):
     if data.startswith(b"Obj\x01"):
         blocks = fastavro.block_reader(io.BytesIO(data))
-        return blocks.metadata["avro.schema"], next(iter(blocks)).bytes_.getvalue()
+        body = next(iter(blocks)).bytes_  # type: ignore[attr-defined]  # fastavro's stubs leave it out
+        return blocks.metadata["avro.schema"], body.getvalue()
     return next(Path(schema_dir).glob(f"{int.from_bytes(data[1:5], 'big')}.*")).read_text(), data[5:]
 
 
