@@ -4,16 +4,22 @@ import (
 	"cmp"
 	"maps"
 	"math/rand/v2"
+	"net/http"
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
 
+	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/internal/simulate"
 	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/state"
 )
 
 // The schedule is short by default. For a long one, set SNBLEND_TEST_ROUNDS, the
@@ -28,6 +34,8 @@ type ordeal struct {
 	rng       *rand.Rand
 	instances [3]*testenv.Process
 	lost      []schemas.Candidate // what the output topic held when it was deleted
+	hook      *hook
+	history   []producer.Record // all that the rounds have sent
 }
 
 // An alert repeats those before it, which would hide a lost one. With triage off,
@@ -38,14 +46,12 @@ func (o *ordeal) pause(most time.Duration) { time.Sleep(time.Duration(o.rng.Int6
 
 func (o *ordeal) restart(which ...int) {
 	for _, i := range which {
-		o.instances[i] = o.run(keepJunk, "--workers", "1")
+		o.instances[i] = o.run(keepJunk, "--workers", "1", "--webhook.url-file", o.hook.urlFile, "--webhook.secret-file", o.hook.urlFile)
 	}
 }
 
 func (o *ordeal) killAll() {
-	for _, p := range o.instances {
-		p.Signal(os.Kill)
-	}
+	o.signalAll(os.Kill)
 	for _, p := range o.instances {
 		p.Kill()
 	}
@@ -57,6 +63,44 @@ func (o *ordeal) requeue() {
 		_, err := o.store.RequeueAll(o.t.Context(), false)
 		return err == nil
 	})
+}
+
+// touchPartitions repeats one alert so often that every partition gets it, and so a commit.
+func (o *ordeal) touchPartitions(alert producer.Record) {
+	o.send(slices.Repeat([]producer.Record{alert}, 20*inputPartitions)...)
+}
+
+func (o *ordeal) signalAll(signal os.Signal) {
+	for _, p := range o.instances {
+		p.Signal(signal)
+	}
+}
+
+// logged counts a text in the logs of the present instances.
+func (o *ordeal) logged(text string) (n int) {
+	for _, p := range o.instances {
+		n += strings.Count(p.Output(), text)
+	}
+	return n
+}
+
+// expectLog does harm, and waits until an instance has said so.
+func (o *ordeal) expectLog(text string, harm func()) {
+	before := o.logged(text)
+	harm()
+	testenv.Eventually(o.t, "the log to say "+text, func() bool { return o.logged(text) > before })
+}
+
+// awaitStored waits for the alerts themselves, where the group's offsets prove nothing.
+func (o *ordeal) awaitStored(records []producer.Record) {
+	decoder := testenv.Value(consumer.NewDecoder(consumer.DefaultDecoderSettings()))(o.t)
+	for _, record := range records {
+		a := testenv.Value(decoder.Decode(o.t.Context(), consumer.Message{Value: record.Value}))(o.t)[0]
+		testenv.Eventually(o.t, "an alert of "+a.Object, func() bool {
+			object, _ := o.store.Get(o.t.Context(), state.Key{Survey: a.Survey, Name: a.Object})
+			return len(lightcurve.Merge(object.Points, a.Points)) == len(object.Points)
+		})
+	}
 }
 
 // Each fault is given a way to send the round's alerts.
@@ -127,6 +171,42 @@ var faults = map[string]func(o *ordeal, send func()){
 		o.redisWay.Restore()
 		o.kafka.Proxy.Restore()
 	},
+	"the webhook refuses everything": func(o *ordeal, send func()) {
+		o.hook.refuseAll(http.StatusForbidden)
+		send()
+		o.awaitIdle()
+		o.hook.refuseAll(0)
+	},
+	// After each of the two losses, the operator publishes the lost alerts again.
+	"Redis emptied": func(o *ordeal, send func()) {
+		send()
+		o.expectLog("the state was emptied", func() { testenv.Must(o.t, o.redis.Client.FlushAll(o.t.Context()).Err()) })
+		o.send(o.history...)
+	},
+	"alerts expire unread": func(o *ordeal, send func()) {
+		o.killAll()
+		from := len(o.history)
+		send()
+		o.kafka.Expire(o.input, inputPartitions)
+		o.restart(0, 1, 2)
+		testenv.Eventually(o.t, "the log to tell of the loss", func() bool { return o.logged("alerts expired before they were read") > 0 })
+		o.send(o.history[from:]...)
+	},
+	"input topic made again": func(o *ordeal, send func()) {
+		from := len(o.history)
+		o.expectLog("a topic was deleted and made again", func() {
+			o.signalAll(syscall.SIGSTOP)
+			o.kafka.DeleteTopic(o.input)
+			o.kafka.CreateTopic(o.input, inputPartitions)
+			// With as many messages as the old topic had, most old offsets are valid in the new one.
+			old := o.sent
+			o.sent = 0
+			send()
+			o.send(slices.Repeat(o.history[:1], old)...)
+			o.signalAll(syscall.SIGCONT)
+		})
+		o.awaitStored(o.history[from:])
+	},
 	"output topic away, then kill -9": func(o *ordeal, send func()) {
 		o.awaitIdle()
 		o.lost = append(o.lost, o.events()...)
@@ -156,10 +236,18 @@ func TestFaultsLoseNothing(t *testing.T) {
 	schedule := slices.Repeat(slices.Sorted(maps.Keys(faults)), rounds)
 	o.rng.Shuffle(len(schedule), func(i, j int) { schedule[i], schedule[j] = schedule[j], schedule[i] })
 
+	refusedObject := slices.Min(slices.Collect(maps.Keys(want.standing)))
+	o.hook = newHook(t, refusedObject)
 	o.restart(0, 1, 2)
+	o.touchPartitions(records[0])
+	o.awaitCommits()
 	for i, name := range schedule {
 		began := time.Now()
-		faults[name](o, func() { o.send(records[i*len(records)/len(schedule) : (i+1)*len(records)/len(schedule)]...) })
+		faults[name](o, func() {
+			from, to := i*len(records)/len(schedule), (i+1)*len(records)/len(schedule)
+			o.history = records[:to]
+			o.send(records[from:to]...)
+		})
 		// The next fault is to meet instances that are at work again.
 		o.awaitCommits()
 		t.Logf("%s: %.1f s, then %+v", name, time.Since(began).Seconds(), o.stats())
@@ -168,11 +256,32 @@ func TestFaultsLoseNothing(t *testing.T) {
 		}
 	}
 	o.awaitIdle()
+	for name, id := range want.standing {
+		testenv.Eventually(t, "the webhook to get "+name, func() bool { return name == refusedObject || o.hook.has(id) })
+	}
+	for _, event := range testenv.Value(o.store.Refused(t.Context()))(t) {
+		testenv.Equal(t, "the object of an event that is set aside", event.Key.Name, refusedObject)
+	}
 	for _, p := range o.instances {
 		terminate(t, p)
 	}
 	events := append(o.lost, o.events()...)
 	t.Logf("%d alerts, %d objects, %d messages, %d standing", len(records), len(want.objects), len(events), len(want.standing))
-	want.check(t, o.store, events)
+	want.check(t, o.store, sinceLastLoss(t, events, testenv.Value(o.store.Identity(t.Context()))(t)))
 	testenv.Equal(t, "dead letters", len(testenv.Value(os.ReadDir(o.deadDir))(t)), 0)
+}
+
+// sinceLastLoss returns the events of the state in force, counted from 1. It fails if
+// a receiver that knows nothing of states would ignore any for a lost state's event.
+func sinceLastLoss(t *testing.T, events []schemas.Candidate, identity state.Identity) (current []schemas.Candidate) {
+	t.Helper()
+	for _, c := range events {
+		inForce := c.State == identity.ID
+		testenv.Equal(t, "whether an event of state "+c.State+" is above the floor", c.Sequence > identity.SequenceFloor, inForce)
+		if inForce {
+			c.Sequence -= identity.SequenceFloor
+			current = append(current, c)
+		}
+	}
+	return current
 }

@@ -24,12 +24,14 @@ type site struct {
 	sent          int
 }
 
+const inputPartitions = 6
+
 func newSite(t testing.TB, kafka *testenv.KafkaServer) *site {
 	name := strings.ToLower(rand.Text())
 	s := &site{t: t, kafka: kafka, input: "in-" + name, output: "out-" + name, deadDir: t.TempDir()}
 	s.redis = testenv.Redis(t, testenv.RedisOptions{Config: []string{"appendfsync always"}})
 	s.redisWay, s.store = testenv.NewProxy(t, s.redis.Addr), openStore(t, s.redis.URL())
-	kafka.CreateTopic(s.input, 6)
+	kafka.CreateTopic(s.input, inputPartitions)
 	kafka.CreateTopic(s.output, 3)
 	return s
 }
@@ -39,7 +41,7 @@ func (s *site) run(args ...string) *testenv.Process {
 	s.t.Helper()
 	p := start(s.t, append([]string{"run",
 		"--input.brokers", s.kafka.Addr, "--input.topics", s.input, "--input.group", s.input, "--input.timeout", "2m",
-		"--input.properties", "session.timeout.ms=4000,heartbeat.interval.ms=400,reconnect.backoff.max.ms=500",
+		"--input.properties", "session.timeout.ms=4000,heartbeat.interval.ms=400,reconnect.backoff.max.ms=500,topic.metadata.refresh.interval.ms=1000",
 		"--output.brokers", s.kafka.Addr, "--output.topic", s.output, "--output.timeout", "2m",
 		"--state", "redis://" + s.redisWay.Addr, "--dead-letters.dir", s.deadDir, "--lease", "3s", "--settle", "300ms",
 	}, args...)...)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -179,4 +180,21 @@ func (k *KafkaServer) ask(request kmsg.Request) kmsg.Response {
 		return nil
 	}
 	return reply
+}
+
+// Expire deletes all that a topic's partitions hold, as retention would.
+func (k *KafkaServer) Expire(name string, partitions int) {
+	k.t.Helper()
+	const highWatermark = -1
+	topic := kmsg.DeleteRecordsRequestTopic{Topic: name}
+	for id := range int32(partitions) {
+		topic.Partitions = append(topic.Partitions, kmsg.DeleteRecordsRequestTopicPartition{Partition: id, Offset: highWatermark})
+	}
+	request := kmsg.NewPtrDeleteRecordsRequest()
+	request.Topics = append(request.Topics, topic)
+	Eventually(k.t, "the messages of "+name+" to expire", func() bool {
+		reply, ok := k.ask(request).(*kmsg.DeleteRecordsResponse)
+		return ok && len(reply.Topics) == 1 &&
+			!slices.ContainsFunc(reply.Topics[0].Partitions, func(p kmsg.DeleteRecordsResponseTopicPartition) bool { return p.ErrorCode != 0 })
+	})
 }
