@@ -135,6 +135,9 @@ func compareWorth(p, q *Point) int {
 		return cmp.Compare(p.Flux, q.Flux)
 	case p.MJD != q.MJD:
 		return cmp.Compare(p.MJD, q.MJD)
+	case p.RA != q.RA || p.Dec != q.Dec || p.PositionErr != q.PositionErr:
+		// A point with no position has both 0, and so yields to one with.
+		return cmp.Or(cmp.Compare(math.Abs(q.Dec), math.Abs(p.Dec)), cmp.Compare(q.Dec, p.Dec), cmp.Compare(q.RA, p.RA), cmp.Compare(q.PositionErr, p.PositionErr))
 	case p.Proprietary == q.Proprietary:
 		return 0
 	case p.Proprietary:

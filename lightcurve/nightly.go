@@ -10,6 +10,7 @@ import (
 // their weighted mean. Where they disagree by more than their errors allow,
 // the mean's error grows to match. A supernova changes little in a night, so
 // little is lost, and a deep-drilling field costs no more to fit than any other.
+// The means have no positions.
 func (c Curve) Nightly() Curve {
 	var out Curve
 	for _, band := range c.Bands() {
@@ -28,6 +29,7 @@ func (c Curve) Nightly() Curve {
 
 func weightedMean(points Curve) Point {
 	mean := points[0]
+	mean.RA, mean.Dec, mean.PositionErr = 0, 0, 0
 	if len(points) == 1 {
 		return mean
 	}

@@ -25,10 +25,16 @@ type Point struct {
 	// Withdrawals counts the rows of this exposure that the survey had taken
 	// back when it sent the point. A larger count means later knowledge.
 	Withdrawals uint8 `json:"-"`
+	// PositionErr is the error of RA and of Dec on the sky, in arcsec, or 0 if unknown.
+	PositionErr float32 `json:"-"`
 	// Exposure identifies the image: ZTF's pid, Rubin's visit, or 0 if unknown.
 	Exposure int64 `json:"-"`
 	// Revision orders measurements of one kind on one exposure; the largest is kept.
 	Revision int64 `json:"-"`
+	// RA and Dec (degrees) are where this exposure saw the source. Both are 0 if it gave
+	// no position of its own, as forced photometry does not.
+	RA  float64 `json:"-"`
+	Dec float64 `json:"-"`
 }
 
 // Survey times outside this span (1968 to 2132) are mistakes, not observations.
@@ -47,6 +53,11 @@ func (p *Point) valid() bool {
 
 // Measured reports whether the point is a valid flux measurement, not a limit.
 func (p Point) Measured() bool { return (p.Kind == Detection || p.Kind == Forced) && p.Valid() }
+
+// Located reports whether the point is a measurement with a position of its own.
+func (p Point) Located() bool {
+	return p.Measured() && (p.RA != 0 || p.Dec != 0) && math.Abs(p.RA) <= 360 && math.Abs(p.Dec) <= 90
+}
 
 func (p *Point) placed() bool { return p.Band.known() && PlausibleMJD(p.MJD) }
 

@@ -39,8 +39,11 @@ type (
 		Kind        lightcurve.Kind `json:"kind,omitempty"`
 		Proprietary bool            `json:"proprietary,omitempty"`
 		Withdrawals uint8           `json:"withdrawals,omitempty"`
+		PositionErr float32         `json:"position_err,omitempty"`
 		Exposure    int64           `json:"exposure,string"`
 		Revision    int64           `json:"revision,string"`
+		RA          float64         `json:"ra,omitempty"`
+		Dec         float64         `json:"dec,omitempty"`
 	}
 )
 

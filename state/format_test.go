@@ -89,10 +89,13 @@ func randomRecord(rng *rand.Rand) *record {
 		return []float64{0, math.Copysign(0, -1), float64(rng.Float32()), rng.NormFloat64(), math.MaxFloat64}[rng.IntN(5)]
 	}
 	for range rng.IntN(12) {
+		// No position, one on the stored grid, or any.
+		onGrid := func(span, steps float64) float64 { return float64(rng.Int64N(int64(span*steps))) / steps }
+		place := [][3]float64{{}, {onGrid(360, 1e7), onGrid(90, 1e7), onGrid(1, 1e3)}, {360 * rng.Float64(), -rng.Float64(), rng.Float64()}}[rng.IntN(3)]
 		// Unkeyed, so that a new field of Point cannot be forgotten here.
 		r.Points = append(r.Points, lightcurve.Point(exportPoint{
 			4e4 + 6e4*rng.Float64(), lightcurve.AllBands()[rng.IntN(6)], flux(), flux(), lightcurve.Kind(rng.IntN(4)),
-			rng.IntN(2) == 0, uint8(rng.IntN(2) * rng.IntN(256)), int64(rng.Uint64()), int64(rng.Uint64()),
+			rng.IntN(2) == 0, uint8(rng.IntN(2) * rng.IntN(256)), float32(place[2]), int64(rng.Uint64()), int64(rng.Uint64()), place[0], place[1],
 		}))
 	}
 	return r

@@ -27,12 +27,15 @@ const (
 	zeroFlux   = 1 << (6 + iota) // as in a limit
 	singleFlux                   // flux and error fit 32 bits, as Rubin's do
 	proprietary
-	withdrawals // their count follows the flags
+	withdrawals  // their count follows the flags
+	gridPosition // a position on the grid follows the error, as steps from the last such
+	freePosition // any other position does, in full
 )
 
 func (w *writer) points(curve lightcurve.Curve) {
 	w.int(int64(len(curve)))
 	out, last := []byte(*w), &lightcurve.Point{}
+	var place gridPlace
 	for i := range curve {
 		p := &curve[i]
 		flags := codeOf[p.Band[0]] | int64(p.Kind)<<3
@@ -45,6 +48,7 @@ func (w *writer) points(curve lightcurve.Curve) {
 		if p.Proprietary {
 			flags |= proprietary
 		}
+		flags |= positionFlag(p)
 		if p.Withdrawals > 0 {
 			out = binary.AppendVarint(binary.AppendVarint(out, flags|withdrawals), int64(p.Withdrawals))
 		} else {
@@ -57,6 +61,9 @@ func (w *writer) points(curve lightcurve.Curve) {
 			out = appendFlux(out, p.Flux, flags)
 		}
 		out, last = appendFlux(out, p.FluxErr, flags), p
+		if flags&(gridPosition|freePosition) != 0 {
+			out = place.append(out, p, flags)
+		}
 	}
 	*w = out
 }
@@ -71,6 +78,7 @@ func appendFlux(out []byte, flux float64, flags int64) []byte {
 func (r *reader) points() lightcurve.Curve {
 	curve := make(lightcurve.Curve, r.count())
 	var last lightcurve.Point
+	var place gridPlace
 	for i := range curve {
 		flags := r.int()
 		p := lightcurve.Point{Band: pick(r, bandCodes, flags&7), Kind: lightcurve.Kind(flags >> 3 & 7), Proprietary: flags&proprietary != 0}
@@ -84,6 +92,9 @@ func (r *reader) points() lightcurve.Curve {
 			p.Flux = r.flux(flags)
 		}
 		p.FluxErr = r.flux(flags)
+		if flags&(gridPosition|freePosition) != 0 {
+			place.read(r, &p, flags)
+		}
 		curve[i], last = p, p
 	}
 	return curve

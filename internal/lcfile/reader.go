@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/internal/table"
 )
 
@@ -237,12 +238,15 @@ func (r *reader) readRows() error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", t.Where(row.Line), err)
 		}
-		if reason == "" {
-			o.points = append(o.points, point)
-		}
 		if placed {
 			position, err := positions.Of(row)
 			r.file.place(o, position, err, t, row)
+			if err == nil && sphere.At(position.RA, position.Dec) != nil && point.Measured() {
+				point.RA, point.Dec = position.RA, position.Dec
+			}
+		}
+		if reason == "" {
+			o.points = append(o.points, point)
 		}
 	}
 	return nil

@@ -38,6 +38,9 @@ func (p *Pipeline) inputOf(o *state.Object) input {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
 		}
 		data = append(append(data, q.Band...), byte(q.Kind))
+		if q.Located() {
+			data = fmt.Append(data, q.RA, q.Dec, q.PositionErr)
+		}
 	}
 	host := p.hostOf(o)
 	data = appendHost(data, host)
