@@ -3,9 +3,11 @@ package filter
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -22,11 +24,15 @@ type Coverage struct {
 	// image rises and the newest point is the peak. It costs fits of slow risers.
 	LongRise float64 `json:"long_rise" help:"no points are needed after a peak that comes this many days after the first that counts; 0 always needs them"`
 	EachBand bool    `json:"each_band" help:"ask this of every band in the profile, not of all bands together"`
+	// Nights keeps out asteroids and artefacts, and Positive what has only faded
+	// from a bright reference image.
+	Nights   int  `json:"nights" help:"different nights on which points must count; 0 asks for none"`
+	Positive bool `json:"positive" help:"ask that more points count than are as far below zero"`
 }
 
 func (c Coverage) validate() error {
-	if c.Before < 0 || c.Total < 0 || c.After < 1 || !(c.BeforeDays > 0 && c.AfterDays > 0 && c.Fraction >= 0 && c.MinSNR >= 0 && c.LongRise >= 0) {
-		return errors.New("after, before_days and after_days must be positive, and the rest not negative")
+	if min(c.Before, c.After, c.Total, c.Nights) < 0 || !(c.BeforeDays > 0 && c.AfterDays > 0 && c.Fraction >= 0 && c.MinSNR >= 0 && c.LongRise >= 0) {
+		return errors.New("before_days and after_days must be positive, and the rest not negative")
 	}
 	return nil
 }
@@ -44,22 +50,29 @@ func (c Coverage) Check(d *fitter.Data, bands []lightcurve.Band) []Criterion {
 }
 
 func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) []Criterion {
-	var before, after float64
+	var before, after, negative float64
+	nights := map[int]bool{}
 	neededAfter := float64(c.After)
 	for _, b := range d.Bands {
 		if !slices.Contains(bands, b.Band) {
 			continue
 		}
 		for _, p := range d.Points.In(b.Band).Between(b.Peak.MJD-c.BeforeDays, b.Peak.MJD+c.AfterDays) {
-			switch {
-			case p.Flux <= c.Fraction*b.Peak.Flux || p.Flux < c.MinSNR*p.FluxErr:
-			case p.MJD <= b.Peak.MJD:
-				before++
-				if c.LongRise > 0 && b.Peak.MJD-p.MJD >= c.LongRise {
-					neededAfter = 0
-				}
-			default:
+			if math.Abs(p.Flux) <= c.Fraction*b.Peak.Flux || math.Abs(p.Flux) < c.MinSNR*p.FluxErr {
+				continue
+			}
+			if p.Flux < 0 {
+				negative++
+				continue
+			}
+			nights[phot.Night(p.MJD)] = true
+			if p.MJD > b.Peak.MJD {
 				after++
+				continue
+			}
+			before++
+			if c.LongRise > 0 && b.Peak.MJD-p.MJD >= c.LongRise {
+				neededAfter = 0
 			}
 		}
 	}
@@ -69,6 +82,12 @@ func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) 
 	}
 	if c.Total > 0 {
 		out = append(out, test("points_near_peak"+suffix, before+after, ">=", float64(c.Total)))
+	}
+	if c.Nights > 0 {
+		out = append(out, test("nights_near_peak"+suffix, float64(len(nights)), ">=", float64(c.Nights)))
+	}
+	if c.Positive && negative > 0 {
+		out = append(out, test("negative_points"+suffix, negative, "<", before+after))
 	}
 	return out
 }

@@ -1,6 +1,9 @@
 package filter
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 func test(name string, value float64, relation string, threshold float64) Criterion {
 	c := Criterion{Name: name, Value: value, Relation: relation, Threshold: threshold}
@@ -20,6 +23,10 @@ func test(name string, value float64, relation string, threshold float64) Criter
 // String gives the value beside what is asked of it.
 func (c Criterion) String() string {
 	return fmt.Sprintf("%s is %.4g, needs %s %.4g", c.Name, c.Value, c.Relation, c.Threshold)
+}
+
+func passed(criteria []Criterion) bool {
+	return !slices.ContainsFunc(criteria, func(c Criterion) bool { return !c.Passed })
 }
 
 // failures describes the criteria that did not pass.

@@ -23,8 +23,8 @@ func (p Profile) Examine(ctx context.Context, object string, curve lightcurve.Cu
 
 // Reexamine is [Profile.Examine] for an object that is looked at night after night.
 // Give it the memo that it last returned for the object under this profile, or nil.
-// The memo serves only to reject, with less work, an object for which two images
-// are still far behind. Every other result is the one that Examine gives.
+// The memo serves only to reject, with less work, an object for which a lens
+// is still far behind. Every other result is the one that Examine gives.
 func (p Profile) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (Result, fitter.Memo, error) {
 	return p.Assess(ctx, Subject{Object: object, Curve: curve, Memo: memo})
 }
@@ -59,6 +59,7 @@ func (p Profile) Assess(ctx context.Context, subject Subject) (Result, fitter.Me
 		return r, nil, nil
 	}
 
+	data.Host = subject.Host
 	ballots := make([]ballot, p.Selection.Seeds)
 	for i := range ballots {
 		b, seed := &ballots[i], p.seed(object, i)
@@ -74,7 +75,7 @@ func (p Profile) Assess(ctx context.Context, subject Subject) (Result, fitter.Me
 		} else if err != nil {
 			return Result{}, nil, fmt.Errorf("fitting %s: %w", object, err)
 		}
-		b.verdict, b.criteria = p.Selection.Judge(b.fit)
+		b.judgement = p.Selection.judge(b.fit)
 	}
 	p.Selection.vote(ballots, &r)
 	r.Criteria = append(coverage, r.Criteria...)
@@ -82,13 +83,15 @@ func (p Profile) Assess(ctx context.Context, subject Subject) (Result, fitter.Me
 }
 
 // Fitted returns the points that [Profile.Examine] would fit, at a small part
-// of its cost: none if the coverage is short or the profile is bad.
+// of its cost: none if the coverage is short or the profile is bad. They are
+// followed by any [fitter.Data.Limits], [fitter.Data.Located] and
+// [fitter.Data.Activity], on which the result depends too.
 func (p Profile) Fitted(curve lightcurve.Curve) lightcurve.Curve {
 	data, coverage, err := p.prepare(curve)
 	if err != nil || len(failures(coverage)) > 0 {
 		return nil
 	}
-	return data.Points
+	return slices.Concat(data.Points, data.Limits, data.Located, data.Activity)
 }
 
 func (p Profile) prepare(curve lightcurve.Curve) (*fitter.Data, []Criterion, error) {
@@ -102,9 +105,9 @@ func (p Profile) prepare(curve lightcurve.Curve) (*fitter.Data, []Criterion, err
 	return data, p.Coverage.Check(data, p.Bands), nil
 }
 
-// seed depends on the settings of the fit alone, so that moving a threshold
+// seed depends on the object and the model alone, so that moving a threshold
 // judges the same draws again.
 func (p Profile) seed(object string, n int) uint64 {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%s\x00%d\x00%v", object, n, p.Fit))
+	sum := sha256.Sum256(fmt.Appendf(nil, "%s\x00%d\x00%x", object, n, p.Fit.Fingerprint()))
 	return binary.BigEndian.Uint64(sum[:])
 }

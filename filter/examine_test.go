@@ -122,10 +122,17 @@ func TestCurvesWithNothingToFitAreInsufficient(t *testing.T) {
 	for i := range negative {
 		negative[i].Flux = -1e4 - math.Abs(negative[i].Flux)
 	}
+	// A source that has faded from the reference image, with a few points of noise above zero.
+	dip := observe(0, 0, 1)
+	for i := range dip {
+		if i < 50 || i > 55 {
+			dip[i].Flux = -3e4 - dip[i].Flux
+		}
+	}
 	for _, p := range []Profile{paper(), ProfileFor(alert.ZTF)} {
 		for name, c := range map[string]lightcurve.Curve{
 			"empty": nil, "one point": observe(0, 0, 1)[50:51], "negative": negative,
-			"still rising": observe(0, 0, 2).Between(0, 59994), "three nights": observe(0, 0, 10).Between(59990, 60020),
+			"one night": observe(0, 0, 0.1).Between(60000.55, 60001.45), "mostly negative": dip,
 		} {
 			if r := examine(t, p, c); r.Verdict != Insufficient || r.Fit != nil || len(r.Reasons) == 0 || len(p.Fitted(c)) > 0 {
 				t.Errorf("%s, %s: %s %q", p.Name, name, r.Verdict, r.Reasons)

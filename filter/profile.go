@@ -39,21 +39,23 @@ func ProfileFor(survey alert.Survey) Profile {
 	p := Profile{
 		Name: string(alert.ZTF), Bands: []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I},
 		Triage:   DefaultTriage(),
-		Coverage: Coverage{Before: 2, After: 3, Total: 8, BeforeDays: 60, AfterDays: 60, MinSNR: 3, LongRise: 25},
+		Coverage: Coverage{Before: 1, Total: 3, Nights: 2, Positive: true, BeforeDays: 60, AfterDays: 60, MinSNR: 3, LongRise: 25},
 		Fit:      fitter.Stream(),
 		Selection: Selection{
 			Seeds: 1, Votes: 1, MaxRHat: 1.05, MaxDivergent: 0.02,
 			MinDelay: 10, MarginalDelay: 7, DelayProbability: 0.8,
 			MinMu: 0.25, MaxMu: 4, MuProbability: 0.5,
 			UseScore: true, MinScore: 3, MarginalScore: 1.5, YoungScore: 3, YoungDays: 25, MinImagePoints: 3, MaxScatter: 2,
+			MaxChi2: 3, UseVariability: true, MinProbability: 0.033, MarginalProbability: 0.01,
 		},
 	}
 	if survey == alert.LSST {
 		p.Name, p.Bands = string(alert.LSST), lightcurve.AllBands()
-		shapes := &p.Fit.Population
-		shapes.OneImage.MaxRedshift, shapes.TwoImages.MaxRedshift = 1.2, 1.2
-		// At these redshifts the examples are simulated, and more alike than real supernovae.
-		shapes.Variation = 1.5
+		p.Fit.Population.Sky = fitter.DefaultSky(alert.LSST)
+		p.Selection.MinProbability, p.Selection.MarginalProbability = 0.008, 0.003
+		// Rubin visits a band too seldom for three nights to tell a pair from one wide peak.
+		p.Selection.MinImagePoints = 5
+		p.Fit.Screen.Probability = 0.0015
 	}
 	return p
 }
@@ -98,9 +100,12 @@ func (p Profile) Validate() error {
 	return nil
 }
 
-// Hash identifies the settings of a valid profile, in 16 hex digits.
+// Hash identifies a valid profile in 16 hex digits: its name and thresholds, and the
+// [fitter.Settings.Fingerprint] of its model.
 func (p Profile) Hash() string {
+	model := p.Fit.Fingerprint()
+	p.Fit = fitter.Settings{}
 	text, _ := json.Marshal(p) // Validate refuses a profile that does not encode
-	sum := sha256.Sum256(text)
+	sum := sha256.Sum256(append(text, model[:]...))
 	return hex.EncodeToString(sum[:8])
 }

@@ -10,9 +10,9 @@ type Verdict string
 
 // The verdicts, from the most to the least interesting.
 const (
-	Candidate    Verdict = "candidate"    // two images win on every criterion
-	Marginal     Verdict = "marginal"     // two images win only at the marginal delay or score
-	Rejected     Verdict = "rejected"     // fitted, and at least one criterion fails
+	Candidate    Verdict = "candidate"    // a lens is probable enough, or the light curve has a clear second image
+	Marginal     Verdict = "marginal"     // the same, but only at the marginal thresholds
+	Rejected     Verdict = "rejected"     // fitted, and neither
 	Unconverged  Verdict = "unconverged"  // fitted, but the chains cannot be trusted
 	Insufficient Verdict = "insufficient" // not fitted: too few points around the peak
 )
@@ -23,6 +23,7 @@ type Signature string
 // The signatures.
 const (
 	ByDelay         Signature = "delay"         // the light curve has a second, later image
+	ByDrift         Signature = "drift"         // its position moves as one image gives way to another
 	ByMagnification Signature = "magnification" // it is too bright for its colours, its width and its galaxy
 )
 
@@ -46,9 +47,10 @@ type Vote struct {
 // Result is all that is known of one light curve after [Profile.Examine].
 // Every number in it is finite, so it always encodes as JSON.
 type Result struct {
-	Object   string      `json:"object"`
-	Verdict  Verdict     `json:"verdict"`
-	Reasons  []string    `json:"reasons"` // why it is not a candidate
+	Object  string   `json:"object"`
+	Verdict Verdict  `json:"verdict"`
+	Reasons []string `json:"reasons"` // why it is or is not a candidate
+	// Criteria holds the tests of both ways of being found, so a candidate may fail some.
 	Criteria []Criterion `json:"criteria"`
 	// Points counts the flux measurements held, and BandPoints does so per band.
 	Points       int                     `json:"points"`

@@ -2,11 +2,15 @@ package filter
 
 import (
 	"errors"
+	"math"
+	"slices"
 
 	"github.com/snblend/snblend/fitter"
 )
 
-// Selection says which fits are candidates.
+// Selection says which fits are candidates. There are two ways in: a probability of
+// lensing, from all the evidence, and a clear second image, whatever its brightness.
+// The criteria on delay, ratio, chi-square change, DIC and score make up the second.
 type Selection struct {
 	Seeds            int     `json:"seeds" help:"independent runs of the sampler"`
 	Votes            int     `json:"votes" help:"seeds that must agree on a verdict"`
@@ -30,8 +34,14 @@ type Selection struct {
 	// image keeps retractions rare, and delays a weak candidate by some days.
 	YoungScore     float64 `json:"young_score" help:"score added to min_score while the data end at the second peak; more before it"`
 	YoungDays      float64 `json:"young_days" help:"days after the second peak by which that addition has fallen to 0"`
-	MinImagePoints int     `json:"min_image_points" help:"points that must show each image, so that one stray point cannot be an image"`
+	MinImagePoints int     `json:"min_image_points" help:"nights that must show each image, so that one stray point cannot be an image"`
 	MaxScatter     float64 `json:"max_scatter" help:"largest factor on the errors that the two-image fit may need; 0 allows any"`
+	MaxChi2        float64 `json:"max_chi2" help:"largest chi-square a point of the better model; above it nothing fits, and neither way in is open; 0 allows any"`
+	UseVariability bool    `json:"use_variability" help:"ask that two images fit better than a variable source, and that the source is quiet long before and after"`
+	// Lenses are so rare that a candidate's probability is seldom high. The thresholds
+	// are set by the share of unlensed supernovae that they flag.
+	MinProbability      float64 `json:"min_probability" help:"least p_lensed that makes a candidate with no clear second image; higher is purer and less complete; 0 closes this way in"`
+	MarginalProbability float64 `json:"marginal_probability" help:"least p_lensed that makes a marginal object; 0 makes none"`
 }
 
 func (s Selection) validate() error {
@@ -43,86 +53,130 @@ func (s Selection) validate() error {
 		return errors.New("max_rhat must exceed 1, and max_divergent 0")
 	case !probability(s.DelayProbability) || !probability(s.MuProbability):
 		return errors.New("delay_probability and mu_probability must be from 0 to 1")
+	case !probability(s.MinProbability) || !probability(s.MarginalProbability):
+		return errors.New("min_probability and marginal_probability must be from 0 to 1")
 	case !(s.MinMu >= 0 && s.MaxMu > s.MinMu):
 		return errors.New("need 0 <= min_mu < max_mu")
-	case !(min(s.MaxScatter, s.YoungScore, s.YoungDays) >= 0):
-		return errors.New("max_scatter, young_score and young_days must not be negative")
+	case !(min(s.MaxScatter, s.MaxChi2, s.YoungScore, s.YoungDays) >= 0):
+		return errors.New("max_scatter, max_chi2, young_score and young_days must not be negative")
 	}
 	return nil
 }
 
 // Judge gives one seed's verdict, and the criteria for a candidate.
 func (s Selection) Judge(f *fitter.Fit) (Verdict, []Criterion) {
-	var convergence []Criterion
-	d := f.Diagnostics
-	if d.Sampler == fitter.SamplerNUTS {
-		convergence = []Criterion{
-			test("rhat_delay", d.RHatDelay, "<", s.MaxRHat),
-			test("rhat_mu", d.RHatMu, "<", s.MaxRHat),
-			test("divergent", d.Divergent, "<", s.MaxDivergent),
-		}
+	j := s.judge(f)
+	return j.verdict, j.criteria
+}
+
+// judgement is what the selection makes of one fit.
+type judgement struct {
+	verdict       Verdict
+	foundBy       []Signature
+	delayMeasured bool
+	// criteria holds the four groups below, which are those for a candidate.
+	criteria                                        []Criterion
+	convergence, goodness, secondImage, probability []Criterion
+}
+
+func (s Selection) judge(f *fitter.Fit) judgement {
+	j := judgement{
+		verdict: Rejected, foundBy: []Signature{}, convergence: s.convergence(f), goodness: s.goodness(f),
+		secondImage: s.secondImage(f, s.MinDelay, s.MinScore+s.youngPenalty(f)), probability: probable(f, s.MinProbability),
 	}
-	strict := s.lensing(f, s.MinDelay, s.MinScore+s.youth(f))
-	criteria := append(convergence, strict...)
+	j.criteria = slices.Concat(j.convergence, j.secondImage, j.goodness, j.probability)
+	if !passed(j.convergence) {
+		// The chains tested are those of two images, which a lens that shows as one can do without.
+		j.verdict = Unconverged
+		if passed(j.goodness) && probableAsOneImage(f, s.MinProbability) {
+			j.verdict, j.foundBy = Candidate, []Signature{ByMagnification}
+		}
+		return j
+	}
+	// The screen's rough fit is never announced, however low the thresholds are set.
+	if !passed(j.goodness) || f.Diagnostics.Sampler == fitter.SamplerImportance {
+		return j
+	}
+	j.delayMeasured = passed(j.secondImage) || s.measuresDelay(f)
+
+	marginal := signatures(f, s.secondImage(f, s.MarginalDelay, s.MarginalScore), probable(f, s.MarginalProbability))
+	strict := signatures(f, j.secondImage, j.probability)
 	switch {
-	case len(failures(convergence)) > 0:
-		return Unconverged, criteria
-	case len(failures(strict)) == 0:
-		return Candidate, criteria
-	case len(failures(s.lensing(f, s.MarginalDelay, s.MarginalScore))) == 0:
-		return Marginal, criteria
+	case len(strict) > 0:
+		j.verdict, j.foundBy = Candidate, strict
+	case len(marginal) > 0:
+		j.verdict, j.foundBy = Marginal, marginal
 	}
-	return Rejected, criteria
+	return j
 }
 
-// imagePoints counts the points that show the less well seen image: those
-// where it is two and a half errors bright and gives much of the light. The
-// first has its rise to itself, so it must give most; the second, a quarter.
-func imagePoints(f *fitter.Fit) float64 {
-	var counts [2]float64
-	for _, p := range f.Photometry {
-		first, second := f.Flux(p.Band, p.MJD)
-		for i, flux := range [2]float64{first, second} {
-			if flux >= max((first+second)*[2]float64{0.6, 0.25}[i], 2.5*p.FluxErr) {
-				counts[i]++
-			}
-		}
+// measuresDelay reports whether the data show a second image, if not one that makes a
+// candidate by its shape. Positions, where there are any, count for it or against.
+func (s Selection) measuresDelay(f *fitter.Fit) bool {
+	const minJointScore = 4 // ln Bayes factor, of photometry and positions together
+	if f.Drift != nil {
+		return f.Score+f.Drift.Score >= minJointScore
 	}
-	return min(counts[0], counts[1])
+	return passed(s.secondImage(f, min(s.MinDelay, s.MarginalDelay), s.MinScore))
 }
 
-// youth is the further score asked of a second image that has only just appeared.
-func (s Selection) youth(f *fitter.Fit) float64 {
-	if s.YoungDays == 0 || len(f.Photometry) == 0 {
-		return 0
+// clearDrift is the least evidence from the positions, in natural log odds, that counts as a way of being found.
+const clearDrift = 1.5
+
+// signatures returns how a lens shows, given the criteria of the two ways in. A high
+// probability is put down to the magnification if brightness and host speak for a lens,
+// to the delay if that says more than they do, and to a clear drift.
+func signatures(f *fitter.Fit, secondImage, probability []Criterion) (found []Signature) {
+	isProbable := len(probability) > 0 && passed(probability)
+	byBrightness := f.Evidence.Brightness + f.Evidence.Host
+	if passed(secondImage) || isProbable && f.Evidence.Delay >= max(byBrightness, 0) {
+		found = append(found, ByDelay)
 	}
-	age := f.Photometry[len(f.Photometry)-1].MJD - f.SecondPeak
-	return s.YoungScore * max(0, 1-age/s.YoungDays)
+	if isProbable && f.Drift != nil && f.Evidence.Drift >= clearDrift {
+		found = append(found, ByDrift)
+	}
+	if isProbable && (byBrightness > 0 || len(found) == 0) {
+		found = append(found, ByMagnification)
+	}
+	return found
 }
 
-func (s Selection) lensing(f *fitter.Fit, delay, score float64) []Criterion {
-	var out []Criterion
-	if s.UseScore {
-		out = append(out, test("score", f.Score, ">=", score))
+func (s Selection) convergence(f *fitter.Fit) []Criterion {
+	d := f.Diagnostics
+	if d.Sampler != fitter.SamplerNUTS {
+		return nil
 	}
-	out = append(out,
-		test("delay", f.Delay.Median, ">=", delay),
-		test("delay_probability", f.Probability(func(d fitter.Draw) bool { return d.Delay >= delay }), ">=", s.DelayProbability),
-		test("mu_probability", f.Probability(func(d fitter.Draw) bool { return d.Mu >= s.MinMu && d.Mu <= s.MaxMu }), ">=", s.MuProbability),
-	)
-	if s.UseChi2 {
-		for _, band := range f.Photometry.Bands() {
-			out = append(out, test("delta_chi2_"+string(band), f.DeltaChi2[band], "<", s.MaxDeltaChi2))
-		}
+	return []Criterion{
+		test("rhat_delay", d.RHatDelay, "<", s.MaxRHat),
+		test("rhat_mu", d.RHatMu, "<", s.MaxRHat),
+		test("divergent", d.Divergent, "<", s.MaxDivergent),
 	}
-	if s.UseDIC {
-		out = append(out, test("delta_dic", f.DeltaDIC, "<", s.MaxDeltaDIC))
+}
+
+// goodness tests the better model's chi-square a point, with the errors as given. A
+// Bayes factor says which model is less bad, and not that either is good.
+func (s Selection) goodness(f *fitter.Fit) []Criterion {
+	if s.MaxChi2 == 0 || len(f.Photometry) == 0 {
+		return nil
 	}
-	if s.MinImagePoints > 0 {
-		out = append(out, test("image_points", imagePoints(f), ">=", float64(s.MinImagePoints)))
+	var one, two float64
+	for _, band := range f.Photometry.Bands() {
+		one += f.OneImage.Chi2[band].Median
+		two += f.TwoImages.Chi2[band].Median
 	}
-	if s.MaxScatter > 0 {
-		out = append(out, test("scatter", f.TwoImages.Scatter, "<=", s.MaxScatter))
+	return []Criterion{test("chi2_per_point", min(one, two)/float64(len(f.Photometry)), "<=", s.MaxChi2)}
+}
+
+// probable is empty if this way in is closed, or the fit has no probability.
+func probable(f *fitter.Fit, least float64) []Criterion {
+	if least == 0 || f.PLensed == 0 {
+		return nil
 	}
-	return out
+	return []Criterion{test("p_lensed", f.PLensed, ">=", least)}
+}
+
+// probableAsOneImage reports whether the probability is high enough without what a second image adds.
+func probableAsOneImage(f *fitter.Fit, least float64) bool {
+	logOdds := f.Evidence.LogOdds() - max(f.Evidence.Delay+f.Evidence.Drift, 0)
+	return least > 0 && f.PLensed > 0 && logOdds >= math.Log(least/(1-least))
 }

@@ -10,9 +10,8 @@ import (
 
 // ballot is one seed's fit and verdict.
 type ballot struct {
-	fit      *fitter.Fit
-	verdict  Verdict
-	criteria []Criterion
+	fit *fitter.Fit
+	judgement
 }
 
 // vote fills in the verdict that enough seeds agree on. Of the seeds that
@@ -38,7 +37,8 @@ func (s Selection) vote(ballots []ballot, r *Result) {
 	}
 	slices.SortStableFunc(carriers, func(a, b ballot) int { return cmp.Compare(a.fit.Delay.Median, b.fit.Delay.Median) })
 	chosen := carriers[(len(carriers)-1)/2]
-	r.Fit, r.Criteria, r.Reasons = chosen.fit, chosen.criteria, failures(chosen.criteria)
+	r.Fit, r.Criteria, r.Reasons = chosen.fit, chosen.criteria, chosen.reasons(chosen.fit, r.Host)
+	r.FoundBy, r.DelayMeasured = chosen.foundBy, chosen.delayMeasured
 	if r.Verdict != Candidate && len(ballots) > 1 {
 		r.Reasons = append(r.Reasons, fmt.Sprintf("%d of %d seeds converged and %d passed; %d must",
 			r.Vote.Converged, r.Vote.Seeds, r.Vote.Candidate, s.Votes))

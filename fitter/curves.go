@@ -20,7 +20,7 @@ func (f *Fit) At(values []float64, mjd float64) float64 {
 }
 
 // Flux returns each image's flux in nJy at an MJD, from the two-image model's
-// median draw. Both are 0 outside the curves, and in a band that was not fitted.
+// median curve. Both are 0 outside the curves, and in a band that was not fitted.
 func (f *Fit) Flux(band lightcurve.Band, mjd float64) (first, second float64) {
 	for _, c := range f.TwoImages.Curves {
 		if c.Band == band {

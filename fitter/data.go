@@ -31,6 +31,15 @@ type Data struct {
 	Bands []BandPeak
 	// Start and End are the MJDs that bound the window.
 	Start, End float64
+	// Limits are the upper limits that are fitted, each as a flux of 0 with an error.
+	Limits lightcurve.Curve
+	// Located are the single detections in the window that have positions of their own.
+	Located lightcurve.Curve
+	// Activity holds points, far from the window, which show that the source is no
+	// supernova but varies for years. It is empty if there are too few to show that.
+	Activity lightcurve.Curve
+	// Host is what is known of the galaxy, and may be nil. Set it before the first fit.
+	Host *Host
 
 	settings Settings
 	found    *hypotheses // the modes, which no seed affects
@@ -38,18 +47,23 @@ type Data struct {
 }
 
 // Prepare finds the peak and the window, which costs far less than a fit. It
-// fails only on bad settings. Limits and invalid points are left out.
+// fails only on bad settings. Invalid points are left out.
 func Prepare(curve lightcurve.Curve, s Settings) (*Data, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	curve = curve.Measured()
+	curve = curve.Where(func(p lightcurve.Point) bool { return p.Measured() || p.Kind == lightcurve.Limit && p.Valid() })
 	// A total order makes the fit independent of the order of the input.
 	slices.SortFunc(curve, func(a, b lightcurve.Point) int {
-		return cmp.Or(cmp.Compare(a.MJD, b.MJD), cmp.Compare(a.Band, b.Band), cmp.Compare(a.Flux, b.Flux), cmp.Compare(a.FluxErr, b.FluxErr))
+		return cmp.Or(cmp.Compare(a.MJD, b.MJD), cmp.Compare(a.Band, b.Band), cmp.Compare(a.Flux, b.Flux), cmp.Compare(a.FluxErr, b.FluxErr),
+			cmp.Compare(a.RA, b.RA), cmp.Compare(a.Dec, b.Dec))
 	})
 	d := &Data{settings: s}
-	s.family().prepare(curve, d)
+	s.family().prepare(curve.Measured(), d)
+	if s.Family == FamilyPopulation && len(d.Points) > 0 {
+		limits := curve.Where(func(p lightcurve.Point) bool { return p.Kind == lightcurve.Limit })
+		d.Limits = limitsBeforeRise(limits, d.Points, d.Bands[0].Peak.MJD-s.Population.Before)
+	}
 	return d, nil
 }
 

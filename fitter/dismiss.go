@@ -3,63 +3,38 @@ package fitter
 import (
 	"context"
 	"math/rand/v2"
-
-	"github.com/snblend/snblend/fitter/nuts"
 )
 
-const (
-	// dismissMargin is how far below [Screen.Score] the shorter search must leave an
-	// object. It allows for the mass of the two-image modes that it does not visit.
-	dismissMargin = 2
-	// dismissDraws are the draws behind a dismissed object's curves and chi-squares.
-	dismissDraws = 12
-)
+// dismissMargin is how far below the [Screen]'s thresholds, in natural logs, the shorter
+// search must leave an object. It allows for the mass of the modes that it does not visit.
+const dismissMargin = 2
 
 // Memo returns where the last Fit or Dismiss found its modes, for a later
-// [Data.Dismiss]. It is nil unless two images were far behind.
+// [Data.Dismiss]. It is nil unless a lens was far behind.
 func (d *Data) Memo() Memo { return d.memo }
 
-func (s Settings) dismisses(score float64) bool {
-	return s.Screen.Draws > 0 && score < s.Screen.Score-dismissMargin
-}
-
-// Dismiss starts from the modes of an earlier fit of the same object, to find out at
-// a part of the cost whether two images are still hopeless. If so it returns the
-// screen's rough fit. Otherwise it returns nil, and only [Data.Fit] can tell.
+// Dismiss weighs the object again with a shorter search, which starts from the peak of an
+// earlier fit. It returns that rough fit if a lens is still far below the screen's
+// thresholds, and nil if [Data.Fit] is needed.
+//
+// A second image may appear on any night, so it tries every delay afresh, but for one class.
 func (d *Data) Dismiss(ctx context.Context, memo Memo, seed uint64) (*Fit, error) {
 	s := d.settings
-	if len(memo) == 0 || len(d.Points) == 0 || s.Family != FamilyPopulation || s.Screen.Draws == 0 {
+	if len(d.Points) == 0 || s.Family != FamilyPopulation || s.Screen.Draws == 0 {
 		return nil, nil
 	}
-	h := s.Population.searchFrom(memo, d)
+	peakTime, ok := memo.peakTime(d.Bands[0].Peak.MJD)
+	if !ok {
+		return nil, nil
+	}
+	h, one, two := s.Population.observe(d)
+	one.startEachClass([]float64{peakTime})
+	two.startPairs(one, 1)
+	h.one[0].modes, h.two.modes = one.modes(), two.modes()
 	rng := rand.New(rand.NewPCG(seed, 0))
-	posteriors, score, err := h.screen(s.Screen.Draws, rng)
-	if err != nil || !s.dismisses(score) || ctx.Err() != nil {
+	c, err := h.screen(s.Screen.Draws, rng)
+	if err != nil || !s.Screen.hopeless(c, dismissMargin) || ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	return d.summarise(h, posteriors, SamplerImportance, dismissDraws, rng), nil
-}
-
-// searchFrom looks for one image only where it was: to miss a better mode there
-// raises the score, and so leads to the full search. A second image may appear on
-// any night, so it tries every delay afresh, but only for the shape that led.
-func (p Population) searchFrom(memo Memo, d *Data) *hypotheses {
-	h, obs := p.observe(d)
-	climber := nuts.NewClimber(obs.Scales())
-	one := climber.Modes(memo.climb(climber, p.models(p.OneImage, obs, nil), obs.Origin), modeDepth, maxModes)
-	h.one = []part{{obs.Bands, one}}
-	if len(one) == 0 {
-		return h
-	}
-
-	climber = nuts.NewClimber(twoImageScales(obs))
-	peaks := memo.climb(climber, p.models(p.TwoImages, obs, h.lens), obs.Origin)
-	for _, lead := range nuts.Highest(peaks, 0, 1) {
-		m := lead.Target.(*populationModel)
-		for _, s := range twoImageStarts(h.lens) {
-			peaks = append(peaks, climber.ClimbAbove(m, m.coordinates(s), one[0].LogDensity-modeDepth))
-		}
-	}
-	h.two = part{obs.Bands, climber.Modes(peaks, modeDepth, maxModes)}
-	return h
+	return d.summarise(h, c, rng), nil
 }

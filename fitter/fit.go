@@ -48,6 +48,8 @@ type hypotheses struct {
 	two        part
 	lens       *lensPrior
 	photometry lightcurve.Curve
+	// rivals is nil for a family that compares shapes alone.
+	rivals *rivals
 }
 
 // Fit samples both models. The same data, settings and seed give the same fit.
@@ -63,31 +65,75 @@ func (d *Data) Fit(ctx context.Context, seed uint64) (*Fit, error) {
 		d.found = found
 	}
 	rng := rand.New(rand.NewPCG(seed, 0))
-	posteriors, sampler, err := d.found.sample(ctx, d.settings, rng)
+	c, err := d.found.sample(ctx, d.settings, rng)
 	if errors.Is(err, nuts.ErrNoMode) {
 		return nil, fmt.Errorf("%w: %w", ErrNoFit, err)
 	} else if err != nil {
 		return nil, err
 	}
-	return d.summarise(d.found, posteriors, sampler, math.MaxInt, rng), nil
+	return d.summarise(d.found, c, rng), nil
 }
 
-// summarise completes at most so many draws of each posterior with their shapes.
-func (d *Data) summarise(h *hypotheses, posteriors []*nuts.Posterior, sampler string, most int, rng *rand.Rand) *Fit {
-	f := &Fit{Photometry: h.photometry, CurveMJD: curveTimes(d.Start, d.End), DeltaChi2: map[lightcurve.Band]float64{}}
-	for i, p := range h.one {
-		f.OneImage.add(p.bands, posteriors[i], most, f.CurveMJD, rng)
+// comparison is what the draws of both models say, before their curves are drawn.
+type comparison struct {
+	sampler string
+	// chains are the two-image model's as they were sampled, for diagnostics.
+	chains *nuts.Posterior
+	// one and two are the posteriors that are reported, with their evidences on shape alone.
+	one     []*nuts.Posterior
+	two     *nuts.Posterior
+	lensing Lensing
+}
+
+// compare takes a posterior for each of h.parts.
+func (h *hypotheses) compare(posteriors []*nuts.Posterior, sampler string, rng *rand.Rand) (comparison, error) {
+	last := len(posteriors) - 1
+	c := comparison{sampler: sampler, chains: posteriors[last], one: posteriors[:last], two: posteriors[last]}
+	if h.rivals == nil {
+		return c, nil
 	}
-	two := posteriors[len(h.one)]
-	f.TwoImages.add(h.two.bands, two, most, f.CurveMJD, rng)
-	f.describeLens(two, h.lens, sampler)
+	one, two := reweigh(c.one[0]), reweigh(c.two)
+	c.one, c.two = []*nuts.Posterior{one.posterior(shapeAlone, rng)}, h.rivals.pairs(two, rng)
+	if c.one[0] == nil || c.two == nil || math.IsInf(two.logEvidence(shapeAlone), -1) {
+		return c, nuts.ErrNoMode
+	}
+	// Brightness and positions sharpen the delay, but the score is the shape's alone.
+	c.two.LogEvidence = two.logEvidence(shapeAlone)
+	driftScore := two.logEvidence(shapeWithDrift) - two.logEvidence(shapeAlone)
+	c.lensing = h.rivals.weigh(one, two, rng)
+	c.lensing.Drift = describeDrift(thin(c.two.Chains[0], len(c.two.Chains[0])/4+1), driftScore, rng)
+	return c, nil
+}
+
+// score is the ln Bayes factor of two images over one.
+func (c comparison) score() float64 {
+	score := c.two.LogEvidence
+	for _, p := range c.one {
+		score -= p.LogEvidence
+	}
+	return score
+}
+
+// summarise completes the draws with their shapes.
+func (d *Data) summarise(h *hypotheses, c comparison, rng *rand.Rand) *Fit {
+	most := math.MaxInt
+	if c.sampler == SamplerImportance {
+		most = roughDraws
+	}
+	f := &Fit{Photometry: h.photometry, CurveMJD: curveTimes(d.Start, d.End), DeltaChi2: map[lightcurve.Band]float64{}, Lensing: c.lensing}
+	for i, p := range h.one {
+		f.OneImage.add(p.bands, c.one[i], most, f.CurveMJD, rng)
+	}
+	f.TwoImages.add(h.two.bands, c.two, most, f.CurveMJD, rng)
+	f.describeLens(c, h.lens, rng)
 	f.Score = f.TwoImages.LogEvidence - f.OneImage.LogEvidence
 	f.DeltaDIC = f.TwoImages.DIC - f.OneImage.DIC
 	for band, chi2 := range f.TwoImages.Chi2 {
 		f.DeltaChi2[band] = chi2.Median - f.OneImage.Chi2[band].Median
 	}
 	f.findPeaks()
-	if d.memo = nil; sampler == SamplerImportance && d.settings.dismisses(f.Score) {
+	d.memo = nil
+	if c.sampler == SamplerImportance && d.settings.Screen.hopeless(c, dismissMargin) {
 		d.memo = h.memo(d.Bands[0].Peak.MJD)
 	}
 	return f
@@ -95,26 +141,32 @@ func (d *Data) summarise(h *hypotheses, posteriors []*nuts.Posterior, sampler st
 
 func (h *hypotheses) parts() []part { return append(slices.Clone(h.one), h.two) }
 
-// screen returns importance samples in the order of parts, and their ln Bayes factor.
-func (h *hypotheses) screen(draws int, rng *rand.Rand) (posteriors []*nuts.Posterior, score float64, err error) {
-	one := 0.0
-	for i, p := range h.parts() {
+// screen compares the models by importance sampling around their modes.
+func (h *hypotheses) screen(draws int, rng *rand.Rand) (comparison, error) {
+	var posteriors []*nuts.Posterior
+	for _, p := range h.parts() {
 		post, err := nuts.Importance(p.modes, draws, rng)
 		if err != nil {
-			return nil, 0, err
+			return comparison{}, err
 		}
-		if posteriors = append(posteriors, post); i < len(h.one) {
-			one += post.LogEvidence
-		}
+		posteriors = append(posteriors, post)
 	}
-	return posteriors, posteriors[len(h.one)].LogEvidence - one, nil
+	return h.compare(posteriors, SamplerImportance, rng)
 }
 
-// sample returns a posterior for each one-image part and then the two-image one.
-func (h *hypotheses) sample(ctx context.Context, s Settings, rng *rand.Rand) ([]*nuts.Posterior, string, error) {
+// hopeless reports whether both ways of finding a lens fall short of the screen's
+// thresholds, by a margin in natural logs.
+func (s Screen) hopeless(c comparison, margin float64) bool {
+	improbable := s.Probability == 0 || c.lensing.PLensed < s.Probability*math.Exp(-margin)
+	return s.Draws > 0 && improbable && c.score() < s.Score-margin
+}
+
+// sample compares the models by their chains, unless the screen finds a lens hopeless.
+func (h *hypotheses) sample(ctx context.Context, s Settings, rng *rand.Rand) (comparison, error) {
 	if s.Screen.Draws > 0 {
-		if posteriors, score, err := h.screen(s.Screen.Draws, rng); err != nil || score < s.Screen.Score {
-			return posteriors, SamplerImportance, err
+		c, err := h.screen(s.Screen.Draws, rng)
+		if err != nil || s.Screen.hopeless(c, 0) {
+			return c, err
 		}
 	}
 	parts := h.parts()
@@ -125,8 +177,8 @@ func (h *hypotheses) sample(ctx context.Context, s Settings, rng *rand.Rand) ([]
 		last := func(d nuts.Draw) float64 { return d.X[len(d.X)-1] }
 		penultimate := func(d nuts.Draw) float64 { return d.X[len(d.X)-2] }
 		if posteriors[i], err = nuts.Sample(ctx, p.modes, s.Sampler, rng, last, penultimate); err != nil {
-			return nil, "", err
+			return comparison{}, err
 		}
 	}
-	return posteriors, SamplerNUTS, nil
+	return h.compare(posteriors, SamplerNUTS, rng)
 }

@@ -1,5 +1,11 @@
 package fitter
 
+import (
+	"math"
+
+	"github.com/snblend/snblend/fitter/internal/census"
+)
+
 // Host is what a catalogue of galaxies says of a transient's place. A nil *Host
 // means that no catalogue was consulted, and a nil field that it is unknown.
 //
@@ -18,4 +24,28 @@ type Host struct {
 	MagR *float64 `json:"mag_r"`
 	// Offset is the angle between the galaxy's centre and the transient, in arcsec.
 	Offset *float64 `json:"offset"`
+}
+
+// photometricError is the error in z / (1 + z) of a redshift that comes with none.
+const photometricError = 0.04
+
+// entry takes a value that no galaxy could have as unknown.
+func (h *Host) entry() *census.Entry {
+	if h == nil {
+		return nil
+	}
+	within := func(value *float64, lo, hi float64) float64 {
+		if value == nil || !(*value >= lo && *value <= hi) {
+			return math.NaN()
+		}
+		return *value
+	}
+	e := &census.Entry{
+		Listed: h.Listed, Z: within(h.Z, -0.5, 10), ZErr: within(h.ZErr, 0, 10),
+		Mag: within(h.MagR, 0, 35), Offset: within(h.Offset, 0, 3600),
+	}
+	if math.IsNaN(e.ZErr) {
+		e.ZErr = photometricError * (1 + e.Z)
+	}
+	return e
 }

@@ -16,13 +16,27 @@ type Lensing struct {
 	Magnification Interval `json:"magnification,omitzero"`
 	// Alternative is the likeliest account in which the object is not lensed.
 	Alternative Alternative `json:"alternative,omitzero"`
+	// Drift is nil unless at least four detections have positions.
+	Drift *Drift `json:"drift,omitzero"`
+	// Variability says how far the object looks like a source that varies all the time.
+	Variability Variability `json:"variability,omitzero"`
+}
+
+// Variability tests two images against an active nucleus or a variable star.
+type Variability struct {
+	// Score is the natural log of the Bayes factor of a damped random walk over two
+	// images. Like [Fit.Score], it leaves the brightness free.
+	Score float64 `json:"score"`
+	// Active says that the source also varied long before or after the fitted points.
+	Active bool `json:"active"`
 }
 
 // Evidence holds terms in natural log odds, lensed against not. Each is what
 // its kind of evidence adds to those before it, and they sum to the log odds of
 // [Lensing.PLensed].
 type Evidence struct {
-	// Prior is the log of lensed over unlensed supernovae among those that the survey detects.
+	// Prior is the log of lensed over unlensed supernovae among those that the survey
+	// detects. It is lower for an object beyond [Sky.FaintLimit].
 	Prior float64 `json:"prior"`
 	// Brightness is what the brightness says, given the colours and the width.
 	Brightness float64 `json:"brightness"`
@@ -30,18 +44,20 @@ type Evidence struct {
 	Delay float64 `json:"delay"`
 	// Host is what the galaxy says; 0 if no catalogue was consulted.
 	Host float64 `json:"host"`
+	// Drift is what the motion of the position, or its absence, says; 0 without positions.
+	Drift float64 `json:"drift"`
 	// NotSupernova is the loss to accounts that are no supernova at all. It is never positive.
 	NotSupernova float64 `json:"not_supernova"`
 }
 
 // LogOdds is the sum of the terms: ln(p / (1 - p)) for p = [Lensing.PLensed].
 func (e Evidence) LogOdds() float64 {
-	return e.Prior + e.Brightness + e.Delay + e.Host + e.NotSupernova
+	return e.Prior + e.Brightness + e.Delay + e.Host + e.Drift + e.NotSupernova
 }
 
 // Alternative is an account of an object without a lens.
 type Alternative struct {
-	// Class is a class of supernova, or of what is none, such as "agn" or "tde".
+	// Class is a class of supernova, or of what is none, such as "variable" or "tde".
 	Class string `json:"class"`
 	// Probability is that of this class, unlensed, among all accounts.
 	Probability float64 `json:"probability"`

@@ -3,103 +3,147 @@ package fitter
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
-	"sync"
 
+	"github.com/snblend/snblend/fitter/internal/astrometry"
+	"github.com/snblend/snblend/fitter/internal/census"
 	"github.com/snblend/snblend/fitter/internal/population"
-	"github.com/snblend/snblend/lightcurve"
 )
 
-// populationModel is the posterior under one class at one redshift.
+// populationModel is the posterior under one class in one range of redshifts, with a
+// prior that leaves the brightness free. Every [account] reweighs its draws.
 type populationModel struct {
-	likelihood  *population.Likelihood
-	logShare    float64    // of this class and redshift in the prior
-	lens        *lensPrior // nil for one image
-	first, last float64    // times of the data's ends
-	minDelay    float64
-	number      int // its place among the models
+	*scene
+	class      *class
+	view       *view
+	likelihood *population.Likelihood
+	lens       *lensPrior // nil for one image
+	// logShapeShare is the log of its share of the prior in the test on shape alone.
+	logShapeShare float64
+	// logPeculiarShare is the log of the share of unlensed supernovae that look like it by chance.
+	logPeculiarShare float64
+	// logShare sets how often it is sampled, against the other models; see balance.
+	logShare float64
+}
+
+// scene is what all the models of one object share.
+type scene struct {
+	obs    *population.Observations
+	galaxy *census.Galaxy
+	track  *astrometry.Track // nil with too few positions
+	shares []float64         // a buffer for secondShares
+	// shapeLens is the prior on the second image in the test on shape alone.
+	shapeLens *lensPrior
+	buffer    [population.Amplitudes + population.MaxFeatures + 1]float64
+}
+
+// With two images the data fix the blend far better than its first image. So the
+// coordinates that are sampled hold the light's mean peak time, t0 + delay mu / (1 + mu),
+// and the amplitudes of both images together, N (1 + mu). That straightens the
+// posterior, and the Jacobian is 1.
+
+// firstImage returns the likelihood's coordinates at x, in a buffer that the next call
+// reuses, and the second image.
+func (m *populationModel) firstImage(x []float64) ([]float64, Draw) {
+	if m.lens == nil {
+		return x, Draw{}
+	}
+	lens := m.lens.draw(x)
+	first := append(m.buffer[:0], x...)
+	m.shiftToBlend(first, lens, -1)
+	return first, lens
+}
+
+// shiftToBlend turns the first image's coordinates into the blend's or, with a sign of -1, back.
+func (m *populationModel) shiftToBlend(x []float64, lens Draw, sign float64) {
+	x[population.PeakTime] += sign * lens.Delay * lens.Mu / (1 + lens.Mu)
+	logTotal := sign * math.Log1p(lens.Mu)
+	for b := range m.obs.Bands {
+		x[population.Amplitudes+b] += logTotal
+	}
 }
 
 // LogDensity implements [nuts.Target].
 func (m *populationModel) LogDensity(x, grad []float64) float64 {
-	lens := m.lens.draw(x)
+	x, lens := m.firstImage(x)
 	logp, byLogMu, byDelay := m.likelihood.LogDensity(x, grad, population.Second(lens))
-	if m.lens != nil {
-		penalty, byPeakTime, alsoByDelay := m.doubt(x[population.PeakTime], lens.Delay)
-		logp, byDelay = logp+penalty, byDelay+alsoByDelay
-		if grad != nil {
-			grad[population.PeakTime] += byPeakTime
+	if m.lens == nil {
+		return finite(logp + m.logShare)
+	}
+	penalty, byPeakTime, alsoByDelay := m.priorPenalty(x[population.PeakTime], lens.Delay)
+	if grad != nil {
+		grad[population.PeakTime] += byPeakTime
+		share := lens.Mu / (1 + lens.Mu)
+		byDelay += alsoByDelay - grad[population.PeakTime]*share
+		byLogMu -= grad[population.PeakTime] * lens.Delay * share * (1 - share)
+		for b := range m.obs.Bands {
+			byLogMu -= grad[population.Amplitudes+b] * share
 		}
 	}
-	return finite(logp + m.logShare + m.lens.add(x, grad, lens, byLogMu, byDelay))
+	return finite(logp + penalty + m.logShare + m.lens.add(x, grad, lens, byLogMu, byDelay))
 }
 
-// doubt takes prior mass from pairs that could never be confirmed, and returns
-// its slopes too: those in which an image peaks outside the span of the data,
+// priorPenalty takes prior mass from pairs that could never be confirmed, and returns
+// its derivatives too: those in which an image peaks outside the span of the data,
 // where it is free to mend any flaw at the edge of the curve, and those closer
 // than the class's own bumps. The prior is not renormalised, so this only ever
-// lowers the score.
-func (m *populationModel) doubt(peakTime, delay float64) (logp, byPeakTime, byDelay float64) {
+// lowers the evidence for a lens.
+func (m *populationModel) priorPenalty(peakTime, delay float64) (logp, byPeakTime, byDelay float64) {
 	const ahead, softness = 8, 4 // days; a second image shows on its rise
-	early := min(0, peakTime-m.first) / softness
-	late := max(0, peakTime+delay-m.last-ahead) / softness
-	short := min(0, delay-m.minDelay) // in units of one day
+	early := min(0, peakTime-m.obs.First) / softness
+	late := max(0, peakTime+delay-m.obs.Last-ahead) / softness
+	short := min(0, delay-m.class.minDelay) // in units of one day
 	return -(early*early + late*late + short*short) / 2, -(early + late) / softness, -late/softness - short
 }
 
 func (m *populationModel) realise(x []float64, rng *rand.Rand) realisation {
-	r := realisation{shape: m.likelihood.Shape.Class.Name, scatter: math.Exp(x[population.LogScatter])}
-	r.chi2, r.flux = m.likelihood.Realise(x, population.Second(m.lens.draw(x)), rng)
+	x, lens := m.firstImage(x)
+	r := realisation{shape: m.class.Name, scatter: math.Exp(x[population.LogScatter])}
+	r.chi2, r.flux = m.likelihood.Realise(x, population.Second(lens), rng)
 	return r
 }
 
-// models returns a model for each class with a share, at each of its redshifts.
-func (p Population) models(classes Classes, obs *population.Observations, lens *lensPrior) []*populationModel {
-	var out []*populationModel
-	for _, c := range classes.list() {
-		if c.share == 0 {
+// features returns the log stretch and each band's log amplitude in nJy, in buffer. It takes
+// the first image's coordinates.
+func (m *populationModel) features(x []float64, buffer *[population.MaxFeatures]float64) []float64 {
+	features := buffer[:1+len(m.obs.Bands)]
+	copy(features, x[population.LogStretch:])
+	logUnit := math.Log(m.obs.Unit)
+	for b := range m.obs.Bands {
+		features[1+b] += logUnit
+	}
+	return features
+}
+
+// source draws the redshift and the magnification at x.
+func (m *populationModel) source(x []float64, lensed bool, rng *rand.Rand) census.Source {
+	var buffer [population.MaxFeatures]float64
+	x, lens := m.firstImage(x)
+	return m.view.cell.Draw(m.features(x, &buffer), census.Pair(lens), m.galaxy, lensed, rng)
+}
+
+// models returns the models of each class that can be, from its nearest range of
+// redshifts to its furthest. lens is nil for one image.
+func (p Population) models(s *scene, survey census.Survey, lens *lensPrior) (byClass [][]*populationModel) {
+	prior, images := p.OneImage, 1
+	if lens != nil {
+		prior, images = p.TwoImages, 2
+	}
+	classes := p.classes()
+	for i, share := range prior.shares(classes, images) {
+		c := classes[i]
+		occurs := c.supernova() || c.demography != nil && images == 1
+		if share == 0 && !occurs {
 			continue
 		}
-		// Neighbouring redshifts' stretches must overlap.
-		spread := population.Spread{Scatter: p.ScatterSD, Stretch: c.step / 2.5, Variation: p.Variation, Dust: p.DustSD}
-		redshifts := 1
-		if c.step > 0 {
-			redshifts = max(1, int(math.Round(math.Log1p(classes.MaxRedshift)/c.step)))
-		}
-		for i := range redshifts {
-			shape := shapeFor(c.name, math.Expm1(c.step*(float64(i)+0.4)), obs.Bands)
-			out = append(out, &populationModel{
-				likelihood: population.NewLikelihood(shape, obs, spread), lens: lens, first: obs.First, last: obs.Last, minDelay: c.minDelay,
-				number: len(out), logShare: math.Log(c.share / classes.total() / float64(redshifts)),
+		var models []*populationModel
+		for number := range c.ranges() {
+			v := c.view(number, s.obs.Bands, survey, population.Spread{Scatter: p.ScatterSD, Dust: p.DustSD})
+			models = append(models, &populationModel{
+				scene: s, class: c, view: v, lens: lens, likelihood: population.NewLikelihood(v.shape, v.prior, s.obs, p.Variation),
+				logShapeShare: math.Log(share * prior.redshiftShare(c, number)), logPeculiarShare: math.Log(c.peculiarShare(images) / float64(c.ranges())),
 			})
 		}
+		byClass = append(byClass, models)
 	}
-	return out
-}
-
-type shapeKey struct {
-	class    string
-	redshift float64
-	allBands bool
-}
-
-// shapes caches projections, which depend on nothing but their key.
-var shapes = struct {
-	sync.Mutex
-	byKey map[shapeKey]*population.Shape
-}{byKey: map[shapeKey]*population.Shape{}}
-
-// shapeFor spends the variations on g, r and i alone if no other band was observed.
-func shapeFor(class string, redshift float64, observed []lightcurve.Band) *population.Shape {
-	bands := []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I}
-	key := shapeKey{class, redshift, slices.ContainsFunc(observed, func(b lightcurve.Band) bool { return !slices.Contains(bands, b) })}
-	if key.allBands {
-		bands = lightcurve.AllBands()
-	}
-	shapes.Lock()
-	defer shapes.Unlock()
-	if shapes.byKey[key] == nil {
-		shapes.byKey[key] = population.Classes()[class].See(redshift, bands)
-	}
-	return shapes.byKey[key]
+	return byClass
 }

@@ -1,77 +1,294 @@
 package fitter
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
+	"github.com/snblend/snblend/fitter/internal/astrometry"
 	"github.com/snblend/snblend/fitter/internal/population"
 	"github.com/snblend/snblend/fitter/nuts"
 )
 
+const (
+	// giveUpDepth is how far below the highest peak a climb must seem bound to end, to be
+	// given up. The accounts' priors differ by less, or a lens would be certain.
+	giveUpDepth = 30
+	// sweepDepth is how far a peak must be below every account's best for the next range
+	// of redshifts to be left out.
+	sweepDepth = 6
+	// populationDepth and populationModes bound the modes that are sampled.
+	populationDepth, populationModes = 5.5, 28
+)
+
 // search finds the modes of both models, over every class and redshift.
 func (p Population) search(ctx context.Context, d *Data) (*hypotheses, error) {
-	h, obs := p.observe(d)
-	two, err := climbAll(ctx, p.models(p.TwoImages, obs, h.lens), twoImageScales(obs), twoImageStarts(h.lens), 2*modeDepth)
-	if err != nil {
+	h, one, two := p.observe(d)
+	// On a plateau, or beside a gap, the brightest point is far from the peak.
+	one.startEachClass([]float64{-45, -18, -3, 10})
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-
-	// On a plateau, or beside a gap, the brightest point is far from the peak.
-	single := []start{{}, {peakTime: -12}, {peakTime: -35}, {peakTime: 12}}
-	models := p.models(p.OneImage, obs, nil)
-	one, err := climbAll(ctx, models, obs.Scales(), single, 2*modeDepth)
+	two.startPairs(one, 3)
 	// A missed one-image mode fakes a lens, so where two images lead, look again and harder.
-	if err == nil && len(two) > 0 && (len(one) == 0 || two[0].LogMass > one[0].LogMass) {
-		for _, peakTime := range []float64{0, -20} {
-			single = append(single, start{peakTime: peakTime, stretchZ: 1.5}, start{peakTime: peakTime, stretchZ: -1.5})
-		}
-		one, err = climbAll(ctx, models, obs.Scales(), single, 10*modeDepth)
+	if two.best[shapeAlone] > one.best[shapeAlone] {
+		one.startWidely()
 	}
-	h.one, h.two = []part{{obs.Bands, one}}, part{obs.Bands, two}
-	return h, err
+	h.one[0].modes, h.two.modes = one.modes(), two.modes()
+	return h, ctx.Err()
 }
 
-func (p Population) observe(d *Data) (*hypotheses, *population.Observations) {
-	h := &hypotheses{photometry: p.Weigh(d), lens: d.settings.Lens.compile()}
-	return h, population.Observe(h.photometry, d.Bands[0].Peak)
-}
-
-func twoImageScales(obs *population.Observations) []float64 { return append(obs.Scales(), 0.15, 0.1) }
-
-// twoImageStarts gives the brightest point, at time 0, to either image.
-func twoImageStarts(lens *lensPrior) (starts []start) {
-	for _, delay := range lens.delays(9) {
-		starts = append(starts, start{peakTime: -2, lens: Draw{delay, 0.6}}, start{peakTime: 2 - delay, lens: Draw{delay, 1.4}})
+// observe returns the hypotheses without their modes, and a search for those of each model.
+func (p Population) observe(d *Data) (h *hypotheses, one, two *modeSearch) {
+	// Real lenses have more unequal images than the test on shape looks for, and the
+	// draws must cover both.
+	wide := d.settings.Lens
+	wide.LogMu.SD = max(wide.LogMu.SD, 1)
+	h = &hypotheses{photometry: p.Weigh(d), lens: wide.compile()}
+	points := slices.Concat(d.Limits, h.photometry)
+	// The peak that places the window distrusts a point with no neighbour, and so is too
+	// faint in a sparse curve. By now the errors of outliers have been widened.
+	peak := d.Bands[0].Peak
+	for _, q := range h.photometry {
+		peak.Flux = max(peak.Flux, q.Flux-q.FluxErr)
 	}
-	return starts
+	s := &scene{obs: population.Observe(points, peak), galaxy: p.Sky.galaxy(d.Host), shapeLens: d.settings.Lens.compile()}
+	s.track = astrometry.NewTrack(astrometry.Nightly(d.Located, p.Sky.astrometry()), p.Sky.astrometry())
+	h.one, h.two, h.rivals = []part{{bands: s.obs.Bands}}, part{bands: s.obs.Bands}, newRivals(d, s, points)
+	survey := p.Sky.census(d.settings.Lens)
+	return h, newModeSearch(p.models(s, survey, nil), s.obs.Scales()), newModeSearch(p.models(s, survey, h.lens), append(s.obs.Scales(), 0.15, 0.1))
 }
 
+// modeSearch gathers the peaks of one model. Neighbouring redshifts have nearly the
+// same peak, so it finds one for each class and follows it from range to range.
+type modeSearch struct {
+	byClass [][]*populationModel
+	climber *nuts.Climber
+	peaks   []nuts.Peak
+	highest float64   // log density of the highest peak
+	best    byAccount // the same under each account's prior
+}
+
+func newModeSearch(byClass [][]*populationModel, scales []float64) *modeSearch {
+	return &modeSearch{byClass: byClass, climber: nuts.NewClimber(scales), highest: math.Inf(-1), best: impossible()}
+}
+
+// start is a place to climb from.
 type start struct {
-	peakTime, stretchZ float64
-	lens               Draw
+	peakTime, logStretch float64
+	lens                 Draw
 }
 
 func (m *populationModel) coordinates(s start) []float64 {
-	x := m.likelihood.Start(s.peakTime, s.stretchZ, population.Second(s.lens))
+	x := m.likelihood.Start(s.peakTime, s.logStretch, population.Second(s.lens))
 	if m.lens != nil {
+		m.shiftToBlend(x, s.lens, 1)
 		x = append(x, m.lens.coordinates(s.lens)...)
 	}
 	return x
 }
 
-// climbAll gives up on climbs that seem bound to end hopeless below the best.
-func climbAll(ctx context.Context, models []*populationModel, scales []float64, starts []start, hopeless float64) ([]nuts.Mode, error) {
-	climber := nuts.NewClimber(scales)
-	var peaks []nuts.Peak
-	best := math.Inf(-1)
-	for _, m := range models {
-		for _, s := range starts {
-			peak := climber.ClimbAbove(m, m.coordinates(s), best-hopeless)
-			peaks, best = append(peaks, peak), max(best, peak.LogDensity)
-		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
+func startAt(p nuts.Peak) start {
+	x, lens := modelOf(p).firstImage(p.X)
+	return start{peakTime: x[population.PeakTime], logStretch: x[population.LogStretch], lens: lens}
+}
+
+func modelOf(p nuts.Peak) *populationModel { return p.Target.(*populationModel) }
+
+// climb gives up on what seems bound to end far below the highest peak.
+func (s *modeSearch) climb(target nuts.Target, x []float64) nuts.Peak {
+	p := s.climber.ClimbAbove(target, x, s.highest-giveUpDepth)
+	s.highest = max(s.highest, p.LogDensity)
+	return p
+}
+
+// keep records a peak, and returns its height under each account's prior.
+func (s *modeSearch) keep(p nuts.Peak) byAccount {
+	if math.IsInf(p.LogDensity, -1) {
+		return impossible()
+	}
+	heights := modelOf(p).logWeights(p.X)
+	for a := range heights {
+		heights[a] += p.LogDensity
+		s.best[a] = max(s.best[a], heights[a])
+	}
+	s.peaks, s.highest = append(s.peaks, p), max(s.highest, p.LogDensity)
+	return heights
+}
+
+// sweep keeps a peak and follows it to lower and to higher redshifts, for as long as
+// some account finds it near its best, or rising.
+func (s *modeSearch) sweep(models []*populationModel, from nuts.Peak) {
+	first := s.keep(from)
+	for _, step := range []int{-1, 1} {
+		last, lastHeights := from, first
+		for i := slices.Index(models, modelOf(from)) + step; i >= 0 && i < len(models); i += step {
+			next := s.climber.ClimbAgain(models[i], last.X, s.highest-giveUpDepth)
+			heights := s.keep(next)
+			promising := false
+			for a, height := range heights {
+				promising = promising || height > s.best[a]-sweepDepth || height > lastHeights[a]+1
+			}
+			hopeless := next.LogDensity < s.highest-giveUpDepth && next.LogDensity < last.LogDensity+1
+			if !promising || hopeless {
+				break
+			}
+			last, lastHeights = next, heights
 		}
 	}
-	return climber.Modes(peaks, modeDepth, maxModes), nil
+}
+
+// distinct returns the peaks within depth of the highest, leaving out
+// those that are a higher one again, perhaps at another redshift.
+func distinct(peaks []nuts.Peak, depth float64) (out []nuts.Peak) {
+	const sameTime = 4 // days
+	for _, p := range nuts.Highest(peaks, depth, len(peaks)) {
+		a := startAt(p)
+		known := slices.ContainsFunc(out, func(q nuts.Peak) bool {
+			b := startAt(q)
+			return math.Abs(a.peakTime-b.peakTime) < sameTime && math.Abs(a.lens.Delay-b.lens.Delay) < sameTime
+		})
+		if !known {
+			out = append(out, p)
+		}
+	}
+	return out
+}
+
+// bestStart returns the model in which a start has the highest density, the start with
+// that model's usual stretch, and the density. It tries every second model.
+func bestStart(models []*populationModel, from start) (best nuts.Peak) {
+	best.LogDensity = math.Inf(-1)
+	for i := 0; i < len(models); i += 2 {
+		m := models[i]
+		from.logStretch = m.view.prior.LogStretch()
+		x := m.coordinates(from)
+		logp := m.LogDensity(x, nil)
+		if i == 0 || logp > best.LogDensity {
+			best = nuts.Peak{Target: m, X: x, LogDensity: logp}
+		}
+	}
+	return best
+}
+
+// startEachClass climbs from each peak time in each class.
+func (s *modeSearch) startEachClass(peakTimes []float64) {
+	for _, models := range s.byClass {
+		var peaks []nuts.Peak
+		for _, peakTime := range peakTimes {
+			from := bestStart(models, start{peakTime: peakTime})
+			peaks = append(peaks, s.climb(from.Target, from.X))
+		}
+		for _, p := range distinct(peaks, sweepDepth) {
+			s.sweep(models, p)
+		}
+	}
+}
+
+// leader returns the highest peak among the classes that accept takes.
+func (s *modeSearch) leader(accept func(*class) bool) (best nuts.Peak, ok bool) {
+	for _, p := range s.peaks {
+		if accept(modelOf(p).class) && (!ok || p.LogDensity > best.LogDensity) {
+			best, ok = p, true
+		}
+	}
+	return best, ok
+}
+
+// startWidely climbs from more peak times and stretches, never giving up, and follows
+// whatever is higher than a class's best so far.
+func (s *modeSearch) startWidely() {
+	const logStretchStep = 0.5
+	for _, models := range s.byClass {
+		lead, ok := s.leader(func(c *class) bool { return c == models[0].class })
+		if !ok {
+			continue
+		}
+		m := modelOf(lead)
+		var peaks []nuts.Peak
+		for _, peakTime := range []float64{-45, -20, 0, 15} {
+			for _, offset := range []float64{-logStretchStep, logStretchStep} {
+				from := start{peakTime: peakTime, logStretch: m.view.prior.LogStretch() + offset}
+				peaks = append(peaks, s.climber.ClimbAbove(m, m.coordinates(from), lead.LogDensity))
+			}
+		}
+		for _, p := range nuts.Highest(peaks, 0, 1) {
+			if p.LogDensity > lead.LogDensity+0.5 {
+				s.sweep(models, p)
+			}
+		}
+	}
+}
+
+// startPairs tries every delay for one or two classes, and then takes at most so many of
+// the best pairs through every class.
+func (s *modeSearch) startPairs(one *modeSearch, pairs int) {
+	var peaks []nuts.Peak
+	for _, models := range s.scouts(one, pairs > 1) {
+		// The brightest point, at time 0, may belong to either image.
+		for _, delay := range models[0].lens.delays(11) {
+			for _, lens := range []start{{peakTime: -2, lens: Draw{Delay: delay, Mu: 0.6}}, {peakTime: 2 - delay, lens: Draw{Delay: delay, Mu: 1.4}}} {
+				from := bestStart(models, lens)
+				peaks = append(peaks, s.climb(from.Target, from.X))
+			}
+		}
+	}
+	for i, pair := range distinct(peaks, sweepDepth) {
+		// Where one image is ahead, the lesser pairs matter little and are only kept.
+		if i >= pairs || i > 0 && pair.LogDensity < one.highest-3 {
+			s.keep(pair)
+			continue
+		}
+		for _, models := range s.byClass {
+			p := pair
+			if models[0].class != modelOf(pair).class {
+				from := bestStart(models, startAt(pair))
+				p = s.climb(from.Target, from.X)
+			}
+			s.sweep(models, p)
+		}
+	}
+}
+
+// scouts returns the groups of models in which every delay is tried. The first is the
+// nearer half of the first class, type Ia: what one image makes of a pair says little of
+// its redshift. If more are asked for, the next is the model that suits one image best.
+func (s *modeSearch) scouts(one *modeSearch, more bool) [][]*populationModel {
+	first := s.byClass[0]
+	scouts := [][]*populationModel{first[:(len(first)+3)/2]}
+	others := slices.Concat(s.byClass[1:]...)
+	lead, ok := one.leader(func(c *class) bool { return c != first[0].class && c.supernova() })
+	for i, m := range others {
+		// A class that does not occur gets no hint from one image.
+		if m.class.demography == nil || more && ok && m.view == modelOf(lead).view {
+			scouts = append(scouts, others[i:i+1])
+		}
+	}
+	return scouts
+}
+
+// modes returns the modes that some account needs, with the models' shares balanced.
+func (s *modeSearch) modes() []nuts.Mode {
+	// The peaks' widths are dear, so a first balance goes by their heights.
+	const widthMargin = 2
+	for i, added := range balance(s.peaks, mapped(s.peaks, func(p nuts.Peak) float64 { return p.LogDensity })) {
+		s.peaks[i].LogDensity += added
+	}
+	likely := nuts.Highest(s.peaks, populationDepth+widthMargin, 2*populationModes)
+	modes := s.climber.Modes(likely, math.Inf(1), len(likely))
+	peaks := make([]nuts.Peak, len(modes))
+	for i, m := range modes {
+		peaks[i] = m.Peak
+	}
+	for i, added := range balance(peaks, mapped(modes, func(m nuts.Mode) float64 { return m.LogMass })) {
+		modes[i].LogDensity += added
+		modes[i].LogMass += added
+	}
+	slices.SortStableFunc(modes, func(a, b nuts.Mode) int { return cmp.Compare(b.LogMass, a.LogMass) })
+	end := 0
+	for end < min(populationModes, len(modes)) && modes[end].LogMass >= modes[0].LogMass-populationDepth {
+		end++
+	}
+	return modes[:end]
 }

@@ -10,16 +10,17 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// blend is two plain bumps in all six bands, with the colours of a nearby type Ia, observed every four days.
+// blend is two images of a type Ia at redshift 0.1 in all six bands, observed every four days.
 func blend(t *testing.T, s Settings, mu float64) *Data {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(7, 8))
-	bump := func(t float64) float64 { return 5000 * math.Exp(-t/22) / (1 + math.Exp(-t/3.5)) }
+	ia := population.Classes()[0].Draw(0, rng)
 	var c lightcurve.Curve
 	for day := -25.0; day < 140; day += 4 {
 		for i, band := range lightcurve.AllBands() {
 			t := day + float64(i)/2
-			flux := []float64{0.55, 1, 0.9, 0.55, 0.42, 0.35}[i] * (bump(t) + mu*bump(t-30))
+			image := ia.LightCurve(population.ZTF.Passband(band), 0.1, 0)
+			flux := 5000 * (image(t) + mu*image(t-30))
 			c = append(c, lightcurve.Point{MJD: 60000 + t, Band: band, Flux: flux + 300*rng.NormFloat64(), FluxErr: 300})
 		}
 	}
@@ -32,13 +33,14 @@ func blend(t *testing.T, s Settings, mu float64) *Data {
 
 func TestPopulationGradient(t *testing.T) {
 	d := blend(t, Stream(), 1)
-	p := d.settings.Population
-	p.Variation = 1.5
-	obs := population.Observe(p.Weigh(d), d.Bands[0].Peak)
-	for _, m := range p.models(p.OneImage, obs, nil) {
-		checkGradient(t, m, m.coordinates(start{}))
+	d.settings.Population.Variation, d.settings.Population.TwoImages.Distorted = 1.5, 0.1
+	d.Limits = lightcurve.Curve{{MJD: 59972, Band: "g", FluxErr: 200, Kind: lightcurve.Limit}}
+	_, one, two := d.settings.Population.observe(d)
+	for _, m := range slices.Concat(one.byClass...) {
+		checkGradient(t, m, m.coordinates(start{logStretch: m.view.prior.LogStretch()}))
 	}
-	for _, m := range p.models(p.TwoImages, obs, d.settings.Lens.compile()) {
+	for _, models := range two.byClass {
+		m := models[len(models)/4]
 		// The last two put an image outside the data.
 		for _, s := range []start{{lens: Draw{12, 0.8}}, {peakTime: -30, lens: Draw{30, 1}}, {peakTime: -70, lens: Draw{30, 1}}, {peakTime: 85, lens: Draw{30, 1}}} {
 			checkGradient(t, m, m.coordinates(s))
@@ -60,26 +62,44 @@ func TestBridgeAndImportanceAgreeOnTheScore(t *testing.T) {
 	}
 }
 
-// The curves come from other code than the likelihood, so this ties the two together.
+// The curves come from other code than the likelihood, so this ties the two together. A
+// draw's chi-square exceeds that of the posterior's middle by the number of parameters
+// that the data fix, and the best of many draws lies between the two.
 func TestCurvesGiveTheReportedChiSquare(t *testing.T) {
 	quick := Paper()
 	quick.Sampler.Warmup, quick.Sampler.Draws = 100, 100
 	for _, s := range []Settings{quick, Stream()} {
 		f := mustFit(t, blend(t, s, 1), 1)
 		for _, model := range []ModelFit{f.OneImage, f.TwoImages} {
-			var got, want float64
+			var ofMedian, ofBest, reported float64
 			for _, c := range model.Curves {
-				want += model.Chi2[c.Band].Median
+				reported += model.Chi2[c.Band].Median
 				for _, p := range f.Photometry.In(c.Band) {
-					i, frac := math.Modf((p.MJD - f.CurveMJD[0]) / (f.CurveMJD[1] - f.CurveMJD[0]))
-					z := (c.Median[int(i)]*(1-frac) + c.Median[min(int(i)+1, len(c.Median)-1)]*frac - p.Flux) / p.FluxErr
-					got += z * z
+					ofMedian += math.Pow((f.At(c.Median, p.MJD)-p.Flux)/p.FluxErr, 2)
+					ofBest += math.Pow((f.At(c.Best, p.MJD)-p.Flux)/p.FluxErr, 2)
 				}
 			}
-			if math.Abs(got/want-1) > 0.04 {
-				t.Errorf("%s: the median curves have chi-square %.1f, the fit says %.1f", model.Shape, got, want)
+			parameters := map[Family]float64{FamilyChebyshev: 44, FamilyPopulation: 25}[s.Family]
+			if max(ofMedian, ofBest) >= reported || min(ofMedian, ofBest) < reported-parameters {
+				t.Errorf("%s: chi-square %.1f of the median curves and %.1f of the best; the fit says %.1f", model.Shape, ofMedian, ofBest, reported)
 			}
 		}
+	}
+}
+
+func TestTheMedianCurveHardlyDependsOnTheSeed(t *testing.T) {
+	d := blend(t, Stream(), 1)
+	a, b := mustFit(t, d, 1), mustFit(t, d, 2)
+	var shift, width float64
+	for i, c := range a.TwoImages.Curves {
+		for j, flux := range c.Median {
+			shift += math.Abs(flux - b.TwoImages.Curves[i].Median[j])
+			width += (c.Hi[j] - c.Lo[j]) / 2
+		}
+	}
+	// Two single draws would lie 1.1 half-widths apart.
+	if shift > 0.3*width {
+		t.Errorf("the medians of two seeds lie %.2f half-widths of the credible band apart", shift/width)
 	}
 }
 

@@ -93,6 +93,13 @@ func (p *lensPrior) add(x, grad []float64, d Draw, byLogMu, byDelay float64) flo
 	return muLogp + delayLogp + math.Log(jacobian)
 }
 
+// logDensity is that of a draw, in its ln ratio and its delay.
+func (p *lensPrior) logDensity(d Draw) float64 {
+	byRatio, _ := p.logMu.at(math.Log(d.Mu))
+	byDelay, _ := p.delay.at(d.Delay)
+	return byRatio + byDelay
+}
+
 // delays spreads starting delays over the bounds, at most gap days apart.
 func (p *lensPrior) delays(gap float64) []float64 {
 	out := make([]float64, int(math.Ceil(p.span/gap)))

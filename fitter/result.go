@@ -39,9 +39,10 @@ type Diagnostics struct {
 // BandCurve is one model in one band, in nJy, at the times of [Fit.CurveMJD].
 type BandCurve struct {
 	Band   lightcurve.Band `json:"band"`
-	Median []float64       `json:"median"` // the draw with the median chi-square
+	Median []float64       `json:"median"` // pointwise median over the posterior
 	Best   []float64       `json:"best"`   // the draw with the least chi-square
-	// Second is the second image's part of Median; empty for one image.
+	// Second is the second image's part of Median, by the median of its share of the
+	// flux. It is empty for one image.
 	Second []float64 `json:"second"`
 	Lo     []float64 `json:"lo"` // pointwise 68% credible band
 	Hi     []float64 `json:"hi"`

@@ -26,11 +26,13 @@ type Settings struct {
 	Screen     Screen        `json:"screen" help:"ends hopeless objects early"`
 }
 
-// Screen spares the chains where two images are hopeless. Such an object is
+// Screen spares the chains where a lens is hopeless. Such an object is
 // summarised by importance sampling around its modes, at a small part of the cost.
 type Screen struct {
 	Draws int     `json:"draws" help:"importance draws a model; 0 turns the screen off"`
-	Score float64 `json:"score" help:"chains run only if the screen's ln Bayes factor reaches this"`
+	Score float64 `json:"score" help:"chains run if the screen's ln Bayes factor reaches this"`
+	// Probability of 0 leaves the decision to Score.
+	Probability float64 `json:"probability" help:"chains also run if the screen's p_lensed reaches this; 0 goes by the score alone"`
 }
 
 // Stream returns the settings for an alert stream of about ZTF's depth.
@@ -38,8 +40,8 @@ func Stream() Settings {
 	s := Paper()
 	s.Family = FamilyPopulation
 	s.Lens.MaxDelay = 60
-	s.Sampler = nuts.Settings{Chains: 4, Warmup: 100, Draws: 1000, Jumps: 2, TargetAccept: 0.8, MaxDepth: 8, TargetESS: 200}
-	s.Screen = Screen{Draws: 200, Score: 0.5}
+	s.Sampler = nuts.Settings{Chains: 4, Warmup: 100, Draws: 1000, Jumps: 4, TargetAccept: 0.85, MaxDepth: 5, TargetESS: 150}
+	s.Screen = Screen{Draws: 200, Score: 0.5, Probability: 0.005}
 	return s
 }
 
@@ -71,6 +73,9 @@ func (s Settings) Validate() error {
 	}
 	if s.Screen.Draws != 0 && s.Screen.Draws < 20 {
 		return errors.New("screen: draws must be 0 or at least 20")
+	}
+	if !(s.Screen.Probability >= 0 && s.Screen.Probability <= 1) {
+		return errors.New("screen: probability must be from 0 to 1")
 	}
 	return nil
 }

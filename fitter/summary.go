@@ -16,7 +16,8 @@ import (
 
 const (
 	curveStep  = 1.5 // days between the points of a model curve
-	bandDraws  = 48  // draws behind a credible band
+	curveDraws = 64  // draws behind a median curve and its credible band
+	roughDraws = 12  // draws behind the curves and chi-squares of an object that the screen rejects
 	shownDraws = 200 // draws of the lens that a Fit carries
 )
 
@@ -65,7 +66,7 @@ func (m *ModelFit) add(bands []lightcurve.Band, post *nuts.Posterior, most int, 
 	m.Scatter = interval(mapped(draws, func(r *realisation) float64 { return r.scatter })).Median
 	m.LogEvidence += post.LogEvidence
 
-	some := thin(draws, bandDraws)
+	some := thin(draws, curveDraws)
 	total := func(r *realisation) float64 { return floats.Sum(r.chi2) }
 	slices.SortStableFunc(draws, func(a, b *realisation) int { return cmp.Compare(total(a), total(b)) })
 	totals := mapped(draws, total)
@@ -77,34 +78,45 @@ func (m *ModelFit) add(bands []lightcurve.Band, post *nuts.Posterior, most int, 
 	}
 	for j, band := range bands {
 		m.Chi2[band] = interval(mapped(draws, func(r *realisation) float64 { return r.chi2[j] }))
-		curve := BandCurve{Band: band, Second: []float64{}}
-		fluxes := make([]float64, len(some))
-		for _, t := range times {
-			for i, r := range some {
-				first, second := r.flux(j, t)
-				fluxes[i] = first + second
-			}
-			credible := interval(fluxes)
-			curve.Lo, curve.Hi = append(curve.Lo, rounded(credible.Lo)), append(curve.Hi, rounded(credible.Hi))
-			first, second := draws[0].flux(j, t)
-			curve.Best = append(curve.Best, rounded(first+second))
-			first, second = draws[len(draws)/2].flux(j, t)
-			curve.Median, curve.Second = append(curve.Median, rounded(first+second)), append(curve.Second, rounded(second))
-		}
-		if !slices.ContainsFunc(curve.Second, func(v float64) bool { return v != 0 }) {
-			curve.Second = []float64{}
-		}
-		m.Curves = append(m.Curves, curve)
+		m.Curves = append(m.Curves, bandCurve(band, j, some, draws[0], times))
 	}
+}
+
+// bandCurve summarises the curves of some draws in their band j.
+func bandCurve(band lightcurve.Band, j int, draws []*realisation, best *realisation, times []float64) BandCurve {
+	curve := BandCurve{Band: band}
+	fluxes, shares := make([]float64, len(draws)), make([]float64, len(draws))
+	for _, t := range times {
+		for i, r := range draws {
+			first, second := r.flux(j, t)
+			fluxes[i], shares[i] = first+second, 0
+			if second != 0 {
+				// Noise takes a faint image's flux below zero, which must not make a share unbounded.
+				shares[i] = math.Abs(second) / (math.Abs(first) + math.Abs(second))
+			}
+		}
+		credible := interval(fluxes)
+		curve.Lo, curve.Hi = append(curve.Lo, rounded(credible.Lo)), append(curve.Hi, rounded(credible.Hi))
+		curve.Median = append(curve.Median, rounded(credible.Median))
+		curve.Second = append(curve.Second, rounded(credible.Median*interval(shares).Median))
+		first, second := best.flux(j, t)
+		curve.Best = append(curve.Best, rounded(first+second))
+	}
+	if !slices.ContainsFunc(curve.Second, func(v float64) bool { return v != 0 }) {
+		curve.Second = []float64{}
+	}
+	return curve
 }
 
 // rounded keeps a model flux to 0.001 nJy, which halves its length in JSON.
 func rounded(flux float64) float64 { return math.Round(flux*1000) / 1000 }
 
-func (f *Fit) describeLens(post *nuts.Posterior, lens *lensPrior, sampler string) {
-	for _, d := range slices.Concat(post.Chains...) {
+func (f *Fit) describeLens(c comparison, lens *lensPrior, rng *rand.Rand) {
+	post, sampler := c.chains, c.sampler
+	for _, d := range slices.Concat(c.two.Chains...) {
 		f.posterior = append(f.posterior, lens.draw(d.X))
 	}
+	f.Drift.correctDelays(f.posterior, rng)
 	f.Draws = thin(f.posterior, shownDraws)
 	f.Delay, f.Mu = intervals(f.posterior)
 	f.Modes = delayModes(f.posterior)

@@ -31,6 +31,21 @@ func (s *stepTuner) next(accept float64) float64 {
 
 func (s *stepTuner) settled() float64 { return math.Exp(s.logMean) }
 
+// adaptStep returns component i with a step size, and its Laplace approximation as it was.
+func adaptStep(t *tree, m *mixture, i int, mode Mode, goal float64) component {
+	c, k := m.parts[i], m.kernel(i)
+	k.step = 0.3
+	at := newPosition(m.dim)
+	copy(at.x, mode.X)
+	at.logp = c.target.LogDensity(at.x, at.grad)
+	tuner := newStepTuner(k.step, goal)
+	for range stepAdapt {
+		k.step = tuner.next(t.move(k, &at).accept)
+	}
+	c.step = tuner.settled()
+	return c
+}
+
 // adapt runs n warm-up transitions in component i's share of the posterior,
 // and returns the component refitted to the draws, with its step size.
 // The metric is re-estimated three times; the last quarter tunes the step alone.

@@ -45,22 +45,30 @@ func (c *Climber) Climb(target Target, start []float64) Peak {
 // ClimbAbove is Climb, but gives up once progress is far too slow to reach a
 // log density of floor. Most starts of a wide search end that way.
 func (c *Climber) ClimbAbove(target Target, start []float64, floor float64) Peak {
-	const (
-		maxIterations = 300
-		lookBack      = 4 // iterations over which progress is measured
-		patience      = 4 // times that progress may still be to come
-	)
-	var past [lookBack]float64
-	p := Peak{Target: target, X: slices.Clone(start)}
 	n := len(start)
 	clear(c.inverse)
 	for i, s := range c.scale {
 		c.inverse[i*n+i] = s * s
 	}
+	return c.ClimbAgain(target, start, floor)
+}
+
+// ClimbAgain is [Climber.ClimbAbove] for a target and start much like the last climb's
+// target and end. It keeps what that climb learned of the curvature, and so needs few steps.
+func (c *Climber) ClimbAgain(target Target, start []float64, floor float64) Peak {
+	const (
+		maxIterations = 300
+		lookBack      = 4  // iterations over which progress is measured
+		warmUp        = 8  // iterations before any is given up; the first only learn the curvature
+		patience      = 10 // times that progress may still be to come
+	)
+	var past [lookBack]float64
+	p := Peak{Target: target, X: slices.Clone(start)}
+	n := len(start)
 	p.LogDensity = target.LogDensity(p.X, c.grad)
 	for step := 0; step < maxIterations && !math.IsInf(p.LogDensity, 0); step++ {
 		then := &past[step%lookBack]
-		if step >= lookBack && p.LogDensity+patience*(p.LogDensity-*then) < floor {
+		if step >= warmUp && p.LogDensity+patience*(p.LogDensity-*then) < floor {
 			break
 		}
 		*then = p.LogDensity

@@ -33,11 +33,19 @@ func Importance(modes []Mode, n int, rng *rand.Rand) (*Posterior, error) {
 			return nil, ErrNoMode
 		}
 		if round == rounds || effectiveShare(ratios, total) >= sound {
-			var chain []Draw
-			for _, i := range resample(ratios, rng) {
-				chain = append(chain, Draw{Target: modes[parts[i]].Target, X: xs.RawRowView(i)})
+			post := &Posterior{Chains: make([][]Draw, 1), LogEvidence: total - math.Log(float64(n))}
+			drawOf := func(i int) Draw { return Draw{Target: modes[parts[i]].Target, X: xs.RawRowView(i)} }
+			for _, i := range Resample(ratios, rng) {
+				post.Chains[0] = append(post.Chains[0], drawOf(i))
 			}
-			return &Posterior{Chains: [][]Draw{chain}, LogEvidence: total - math.Log(float64(n))}, nil
+			for i, ratio := range ratios {
+				// Draws this light are many, and change no sum.
+				const negligible = -12
+				if ratio-total > negligible {
+					post.proposed, post.logShares = append(post.proposed, drawOf(i)), append(post.logShares, ratio-total)
+				}
+			}
+			return post, nil
 		}
 		m.follow(modes, xs, parts, ratios, rng)
 	}
@@ -51,8 +59,8 @@ func effectiveShare(logWeights []float64, total float64) float64 {
 	return 1 / squares / float64(len(logWeights))
 }
 
-// resample returns indices in proportion to their weights, systematically.
-func resample(logWeights []float64, rng *rand.Rand) (picked []int) {
+// Resample returns indices in proportion to their weights, systematically.
+func Resample(logWeights []float64, rng *rand.Rand) (picked []int) {
 	total, owed := floats.LogSumExp(logWeights), rng.Float64()
 	for i, w := range logWeights {
 		for owed += float64(len(logWeights)) * math.Exp(w-total); owed >= 1; owed-- {
@@ -88,7 +96,7 @@ func (m *mixture) follow(modes []Mode, xs *mat.Dense, parts []int, ratios []floa
 			weights[j] = min(w, ceiling)
 		}
 		var rows []float64
-		for _, j := range resample(weights, rng) {
+		for _, j := range Resample(weights, rng) {
 			rows = append(rows, xs.RawRowView(draws[j])...)
 		}
 		c.refit(mat.NewDense(len(rows)/m.dim, m.dim, rows), modes[part].cov)

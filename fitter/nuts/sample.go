@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Settings sizes a run.
@@ -50,6 +51,20 @@ type Posterior struct {
 	LogEvidence float64
 	Divergent   float64 // share of kept transitions
 	Steps       float64 // mean leapfrog steps a kept transition
+
+	// What [Importance] resampled its chain from.
+	proposed  []Draw
+	logShares []float64
+}
+
+// Weighted returns the draws, each with the log of its share of the posterior. After
+// [Importance] they are those from before the resampling, which adds noise.
+func (p *Posterior) Weighted() (draws []Draw, logShares []float64) {
+	if p.proposed != nil {
+		return p.proposed, p.logShares
+	}
+	draws = slices.Concat(p.Chains...)
+	return draws, slices.Repeat([]float64{-math.Log(float64(len(draws)))}, len(draws))
 }
 
 // Series applies f to every draw, chain by chain.
@@ -68,7 +83,8 @@ func (p *Posterior) Series(f func(Draw) float64) [][]float64 {
 var ErrNoMode = errors.New("no mode was found")
 
 const (
-	minAdapt   = 60 // warm-up transitions that even a light mode gets
+	minAdapt   = 60 // warm-up transitions that it takes to refit a mode's metric
+	stepAdapt  = 12 // those that a mode with a smaller share gets, for its step size alone
 	checkEvery = 50 // draws a chain between tests for an early stop
 	stopRHat   = 1.02
 )
@@ -154,8 +170,13 @@ func (r *run) warmUp(ctx context.Context, modes []Mode, s Settings) ([]chain, er
 	adapted := make([]component, len(modes))
 	for i, mode := range modes {
 		share := (r.mixture.parts[i].weight + 1/float64(len(modes))) / 2
+		transitions := int(budget * share)
+		if transitions < minAdapt {
+			adapted[i] = adaptStep(r.tree, r.mixture, i, mode, s.TargetAccept)
+			continue
+		}
 		var err error
-		if adapted[i], err = adapt(ctx, r.tree, r.mixture, i, mode, max(minAdapt, int(budget*share)), s.TargetAccept); err != nil {
+		if adapted[i], err = adapt(ctx, r.tree, r.mixture, i, mode, transitions, s.TargetAccept); err != nil {
 			return nil, err
 		}
 	}

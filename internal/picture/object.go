@@ -43,6 +43,7 @@ const (
 	unfittedWidth   = 20 * vg.Centimeter
 	curvesHeight    = 9.6 * vg.Centimeter
 	residualsHeight = 4.1 * vg.Centimeter
+	trackHeight     = 7 * vg.Centimeter
 	posteriorHeight = 5.9 * vg.Centimeter
 )
 
@@ -77,6 +78,10 @@ func Object(r filter.Result, points lightcurve.Curve) Picture {
 	if resolved {
 		joint, delay := posteriorPanels(r.Fit)
 		rows = append(rows, panelRow{panels: []*Panel{joint, delay}, height: posteriorHeight})
+	}
+	if resolved && r.Drift != nil && len(r.Drift.Track) > 0 {
+		motion, sky := trackPanels(r.Drift)
+		rows = append(rows, panelRow{panels: []*Panel{motion, sky}, height: trackHeight})
 	}
 	return stack(r, objectWidth, rows)
 }

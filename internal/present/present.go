@@ -113,6 +113,7 @@ func Terms(e fitter.Evidence) []Term {
 		{Name: "brightness", LogOdds: e.Brightness},
 		{Name: "delay", LogOdds: e.Delay},
 		{Name: "host", LogOdds: e.Host},
+		{Name: "drift", LogOdds: e.Drift},
 		{Name: "not a supernova", LogOdds: e.NotSupernova},
 	}
 }

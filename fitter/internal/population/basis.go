@@ -15,13 +15,13 @@ const (
 	// curve levels off smoothly: a peak on a kink would seem to have no width.
 	pieces = Phases + 2
 	// Wavelengths counts the knots along wavelength.
-	Wavelengths = 9
+	Wavelengths = 12
 	// Size is the number of coefficients of a surface, phase running fastest.
 	Size = Phases * Wavelengths
 )
 
 // knots are in nm, in the rest frame.
-var knots = [Wavelengths]float64{240, 290, 340, 400, 465, 540, 620, 740, 900}
+var knots = [Wavelengths]float64{150, 200, 250, 300, 345, 395, 450, 510, 580, 660, 770, 920}
 
 // Knot is the wavelength of knot w.
 func Knot(w int) float64 { return knots[w] }
@@ -60,15 +60,36 @@ var bSpline = [4][4]float64{
 	{-1.0 / 6, 0.5, -0.5, 1.0 / 6},
 }
 
-// Basis visits the coefficients that make a surface's value at one phase and wavelength.
-func Basis(phase, wavelength float64, visit func(index int, weight float64)) {
+// phaseBasis visits the coefficients that make a curve's value at one phase.
+func phaseBasis(phase float64, visit func(p int, weight float64)) {
 	piece, at := Locate(phase)
-	w, above := Between(wavelength)
 	for i := range 4 {
-		if p := coefficient(piece, i); p >= 0 {
-			b := bSpline[0][i] + at*(bSpline[1][i]+at*(bSpline[2][i]+at*bSpline[3][i]))
-			visit(w*Phases+p, b*(1-above))
-			visit((w+1)*Phases+p, b*above)
+		p := coefficient(piece, i)
+		if p >= 0 {
+			visit(p, bSpline[0][i]+at*(bSpline[1][i]+at*(bSpline[2][i]+at*bSpline[3][i])))
 		}
 	}
+}
+
+// A spectrum, the log of the peak flux against wavelength, needs finer knots
+// than a surface: at high redshift the colours come from its steep ultraviolet
+// edge. Its knots are evenly spaced in log wavelength.
+const (
+	// SpectrumKnots counts the knots of a spectrum.
+	SpectrumKnots = 31
+	// StretchPlace is the place of the log stretch in [Class.Spectrum], after the knots.
+	StretchPlace = SpectrumKnots
+
+	bluestKnot   = 110.0 // nm, in the rest frame
+	spectrumStep = 0.075 // in ln wavelength
+)
+
+// SpectrumKnot is the wavelength of a spectrum's knot k, in nm.
+func SpectrumKnot(k int) float64 { return bluestKnot * math.Exp(spectrumStep*float64(k)) }
+
+// spectrumBetween is [Between] for the knots of a spectrum.
+func spectrumBetween(wavelength float64) (k int, above float64) {
+	u := min(max(math.Log(wavelength/bluestKnot)/spectrumStep, 0), SpectrumKnots-1)
+	k = min(int(u), SpectrumKnots-2)
+	return k, u - float64(k)
 }

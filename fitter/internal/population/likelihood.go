@@ -25,20 +25,21 @@ func (s Second) images() int {
 //
 //	N_b (S_b((t - t0) / s) + mu S_b((t - t0 - delay) / s)),  S = mean + sum c_k variation_k,  c ~ N(0, v^2 I)
 type Likelihood struct {
-	Shape  *Shape
-	obs    *Observations
-	index  []int // the shape's number for each observed band
-	prior  prior
-	linear vec.Linear // works in obs.gram
+	Shape        *Shape
+	obs          *Observations
+	index        []int // the shape's number for each observed band
+	prior        *Prior
+	logVariation float64
+	linear       vec.Linear // works in obs.gram
 }
 
-// NewLikelihood needs a shape that has every observed band.
-func NewLikelihood(s *Shape, obs *Observations, spread Spread) *Likelihood {
-	l := &Likelihood{Shape: s, obs: obs, linear: vec.NewLinear(obs.gram[:], spread.Variation)}
+// NewLikelihood needs a shape that has every observed band, and a prior for
+// exactly those. The shape's variations are scaled by variation.
+func NewLikelihood(s *Shape, prior *Prior, obs *Observations, variation float64) *Likelihood {
+	l := &Likelihood{Shape: s, prior: prior, obs: obs, logVariation: math.Log(variation), linear: vec.NewLinear(obs.gram[:], variation)}
 	for _, band := range obs.Bands {
 		l.index = append(l.index, slices.Index(s.bands, band))
 	}
-	l.prior = newPrior(s, l.index, spread)
 	return l
 }
 
@@ -56,6 +57,9 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 				piece, at := Locate(phase)
 				tap := &o.taps[n]
 				tap.Piece, tap.At, tap.Gain = &cubics[piece], at, gain*o.weight[i]
+				if o.limit[i] {
+					tap.Gain /= invScatter
+				}
 				o.phase[n] = phase
 			}
 			gain, origin = gain*second.Mu, origin+second.Delay
@@ -65,6 +69,7 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 		o.scaledY[i] = y * invScatter
 	}
 	vec.Rows(&o.gram, o.rows, o.scaledY, o.taps, images)
+	l.linear.SetLogSD(l.logVariation + x[LogVariation])
 	return &l.linear
 }
 
@@ -73,17 +78,19 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu, byDelay float64) {
 	o, images := l.obs, second.images()
 	linear := l.design(x, second)
-	n := float64(len(o.y))
-	logp = linear.Integrate() - n*x[LogScatter] + l.prior.at(x, grad)
+	n := float64(o.measured)
+	logp = linear.Integrate() - n*x[LogScatter] + l.prior.LogDensity(x, grad)
 	if grad == nil {
 		return logp, 0, 0
 	}
 	linear.Moments(o.moments[:])
-	expectedChi2 := o.gram[0] + vec.Width - 1
+	squares := 0.0 // the expected sum of the coefficients' squares, over their prior variance
 	for k := 1; k < vec.Width; k++ {
-		expectedChi2 -= linear.Precision * o.moments[k*vec.Width+k]
+		squares += linear.Precision * o.moments[k*vec.Width+k]
 	}
+	expectedChi2 := o.gram[0] + vec.Width - 1 - squares
 	grad[LogScatter] += expectedChi2 - n
+	grad[LogVariation] += squares - (vec.Width - 1)
 
 	vec.Pull(o.rows, &o.moments, o.taps, images)
 	var byShift [2]float64
@@ -94,6 +101,10 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 			for i := from*images + image; i < to*images; i += images {
 				slope := o.taps[i].ByAt / PhaseStep
 				byGain += o.taps[i].ByGain
+				if o.measured < len(o.y) && o.limit[i/images] {
+					// A limit's flux is 0, so this takes its part out of expectedChi2.
+					grad[LogScatter] += o.taps[i].ByGain
+				}
 				byPhase += slope
 				byStretch -= slope * o.phase[i]
 			}
@@ -119,6 +130,9 @@ func (l *Likelihood) Realise(x []float64, second Second, rng *rand.Rand) ([]floa
 	for b := range chi2 {
 		from, to := o.span(b)
 		for i := from; i < to; i++ {
+			if o.limit[i] {
+				continue
+			}
 			residual := 0.0
 			for k, q := range &o.rows[i] {
 				residual += q * a[k]
@@ -137,23 +151,24 @@ func (l *Likelihood) Realise(x []float64, second Second, rng *rand.Rand) ([]floa
 	}
 }
 
-func (l *Likelihood) stretchWeight() float64 {
-	return math.Sqrt(l.prior.precision[LogStretch*len(l.prior.mean)+LogStretch])
+// SecondShare is the second image's part of the flux in observed band b at an MJD, by
+// the mean shape.
+func (l *Likelihood) SecondShare(x []float64, second Second, b int, mjd float64) float64 {
+	// A trace of light in each image keeps the share defined where the shape has none.
+	const trace = 0.003
+	days, invStretch := mjd-l.obs.Origin-x[PeakTime], math.Exp(-x[LogStretch])
+	mean := [1]float64{1}
+	first := max(l.Shape.value(l.index[b], days*invStretch, mean[:]), 0) + trace
+	later := second.Mu * (max(l.Shape.value(l.index[b], (days-second.Delay)*invStretch, mean[:]), 0) + trace)
+	return later / (first + later)
 }
 
-// StretchZ returns the stretch at x, as [Likelihood.Start] takes it.
-func (l *Likelihood) StretchZ(x []float64) float64 {
-	return (x[LogStretch] - l.prior.mean[LogStretch]) * l.stretchWeight()
-}
-
-// Start returns coordinates to climb from: the given peak time, a stretch that
-// many standard deviations from the usual, and the amplitudes that suit the
-// mean shape there.
-func (l *Likelihood) Start(peakTime, stretchZ float64, second Second) []float64 {
+// Start returns coordinates to climb from: the given peak time and log stretch,
+// and the amplitudes that suit the mean shape there.
+func (l *Likelihood) Start(peakTime, logStretch float64, second Second) []float64 {
 	o := l.obs
 	x := slices.Clone(l.prior.mean)
-	x[PeakTime] = peakTime
-	x[LogStretch] += stretchZ / l.stretchWeight()
+	x[PeakTime], x[LogStretch] = peakTime, logStretch
 	invStretch, mean := math.Exp(-x[LogStretch]), []float64{1}
 	for b, index := range l.index {
 		// Least squares, drawn to the prior's amplitude where the data say little.
@@ -176,5 +191,5 @@ func (l *Likelihood) Start(peakTime, stretchZ float64, second Second) []float64 
 
 // Scales returns the rough posterior width along each coordinate.
 func (o *Observations) Scales() []float64 {
-	return append([]float64{1, 0.05, 0.12}, slices.Repeat([]float64{0.06}, len(o.Bands))...)
+	return append([]float64{1, 0.12, 0.2, 0.05}, slices.Repeat([]float64{0.06}, len(o.Bands))...)
 }

@@ -10,10 +10,12 @@ type Observations struct {
 	Bands []lightcurve.Band
 	// Origin is the MJD of time 0 and Unit the nJy of flux 1; both are near the peak's.
 	Origin, Unit float64
-	First, Last  float64 // times of the first and the last point
+	First, Last  float64 // times of the first and the last measurement
 
 	ends         []int // of each band's run of points
 	t, weight, y []float64
+	limit        []bool // an upper limit, whose error the fitted factor leaves alone
+	measured     int    // points that are no limits
 
 	scaledY       []float64
 	rows          []vec.Row
@@ -22,11 +24,12 @@ type Observations struct {
 	gram, moments vec.Square
 }
 
-// Observe arranges points, of which there must be some, by band.
+// Observe arranges points by band. They must be in time order, and end with a measurement.
 func Observe(points lightcurve.Curve, peak lightcurve.Sample) *Observations {
 	n := len(points)
+	measured := points.Where(func(p lightcurve.Point) bool { return p.Kind != lightcurve.Limit })
 	o := &Observations{Bands: points.Bands(), Origin: peak.MJD, Unit: peak.Flux,
-		First: points[0].MJD - peak.MJD, Last: points[n-1].MJD - peak.MJD,
+		measured: len(measured), First: measured[0].MJD - peak.MJD, Last: points[n-1].MJD - peak.MJD,
 		scaledY: make([]float64, n), rows: make([]vec.Row, n),
 		taps: make([]vec.Tap, 2*n), phase: make([]float64, 2*n)}
 	for _, band := range o.Bands {
@@ -34,6 +37,7 @@ func Observe(points lightcurve.Curve, peak lightcurve.Sample) *Observations {
 			o.t = append(o.t, p.MJD-o.Origin)
 			o.weight = append(o.weight, o.Unit/p.FluxErr)
 			o.y = append(o.y, p.Flux/p.FluxErr)
+			o.limit = append(o.limit, p.Kind == lightcurve.Limit)
 		}
 		o.ends = append(o.ends, len(o.t))
 	}

@@ -4,85 +4,115 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/snblend/snblend/lightcurve"
 )
 
-// The coordinates of a [Likelihood]. One log amplitude a band follows them.
+// The coordinates of a [Likelihood]. One log amplitude a band follows them, so
+// that the features start at LogStretch.
 const (
-	PeakTime   = iota // of the first image, days from the origin
-	LogStretch        // time dilation included
-	LogScatter        // factor on every error
+	PeakTime     = iota // of the first image, days from the origin
+	LogScatter          // factor on every error
+	LogVariation        // factor on the shape's variations
+	LogStretch          // time dilation included
 	Amplitudes
 )
 
+// MaxFeatures is the number of features of a light curve that has every band.
+const MaxFeatures = 7
+
 // Spread holds the widths of the priors that are not learned.
 type Spread struct {
-	Scatter   float64 // of the log of the factor on the errors
-	Stretch   float64 // added to the class's own, to cover a range of redshifts
-	Variation float64 // of each of the shape's variations, against the class's own
-	Dust      float64 // of the log of the flux ratio of g to r, beyond the class's own
+	Scatter  float64 // of the log of the factor on the errors
+	Redshift float64 // full width of the range of ln(1 + z) that is covered
+	Dust     float64 // of the log of the flux ratio of rest-frame g to r, beyond the class's own
 }
 
 // The origin and unit come from the data, so priors about them are kept wide.
 // They are the same for one image and for two.
 const (
-	peakTimeSD   = 40.0 // days
-	brightnessSD = 1.5
-	bandSD       = 0.1 // of each band's amplitude alone: lines, calibration
+	peakTimeSD = 40.0 // days
+	levelSD    = 1.5  // in ln flux
 )
 
-// prior is one Gaussian over all the coordinates.
-type prior struct {
-	mean, precision []float64
-	logNorm         float64
+// variationSD is the width of the prior on the log of the factor on the variations.
+// Fitting that factor gives the shapes heavy tails, so that an odd supernova is
+// improbable under its own class, and not impossible.
+const variationSD = 0.25
+
+// FreeDensity is the density of every [Prior] in the peak time (days) and the level,
+// where the data put them: near the origin and the unit.
+const FreeDensity = 1 / (2 * math.Pi * peakTimeSD * levelSD)
+
+// Prior is the prior on the coordinates of one class near one redshift, with the
+// brightness left free. It is read-only.
+type Prior struct {
+	mean            []float64
+	colours         Colours
+	scatterSD       float64
+	logNorm         float64 // of the Gaussians on the peak time and the level
+	nuisanceLogNorm float64 // of those on the scatter and the variation
 }
 
-func newPrior(s *Shape, index []int, spread Spread) prior {
-	n := Amplitudes + len(index)
-	p := prior{mean: make([]float64, n)}
-	cov := mat.NewSymDense(n, nil)
-	p.mean[LogStretch] = s.Class.Stretch + math.Log1p(s.Redshift)
-	for i, sd := range [Amplitudes]float64{peakTimeSD, math.Hypot(s.Class.StretchSD, spread.Stretch), spread.Scatter} {
-		cov.SetSym(i, i, sd*sd)
+// NewPrior returns the prior for light curves that have exactly these bands.
+func NewPrior(c *Class, in Instrument, bands []lightcurve.Band, redshift float64, spread Spread) *Prior {
+	responses := c.Responses(in, bands, redshift)
+	features, cov := c.FeatureMean(responses, redshift), c.FeatureCovariance(responses)
+	floats.AddConst(-slices.Max(features[1:]), features[1:])
+
+	near, far := (1+redshift)*math.Exp(-spread.Redshift/2)-1, (1+redshift)*math.Exp(spread.Redshift/2)-1
+	drift := c.FeatureMean(c.Responses(in, bands, far), far)
+	floats.Sub(drift, c.FeatureMean(c.Responses(in, bands, near), near))
+	cov.SymRankOne(cov, 1.0/12, mat.NewVecDense(len(drift), drift))
+
+	reddening := make([]float64, len(features))
+	for b, r := range responses {
+		reddening[1+b] = r.Extinction / (extinction(lightcurve.G.Wavelength()) - extinction(lightcurve.R.Wavelength()))
 	}
-	// Extinction goes roughly as 1 / wavelength; this is 0 in r and 1 in g.
-	dust := func(b int) float64 { return spread.Dust * (630/s.bands[b].Wavelength() - 1) / (630.0/478 - 1) }
-	for i, a := range index {
-		p.mean[Amplitudes+i] = s.colour.Mean[a] - slices.Max(s.colour.Mean)
-		for j, b := range index[:i+1] {
-			v := brightnessSD*brightnessSD + dust(a)*dust(b)
-			if i == j {
-				v += bandSD * bandSD
-			}
-			for _, axis := range s.colour.Axes {
-				v += axis[a] * axis[b]
-			}
-			cov.SetSym(Amplitudes+i, Amplitudes+j, v)
-		}
+	// Dust dims every band. That is the level's business, which is free.
+	floats.AddConst(-slices.Min(reddening[1:]), reddening[1:])
+	cov.SymRankOne(cov, spread.Dust*spread.Dust, mat.NewVecDense(len(reddening), reddening))
+
+	return &Prior{
+		mean: append(make([]float64, LogStretch), features...), colours: NewColours(cov), scatterSD: spread.Scatter,
+		logNorm: -math.Log(2 * math.Pi * peakTimeSD * levelSD), nuisanceLogNorm: -math.Log(2 * math.Pi * spread.Scatter * variationSD),
 	}
-	var chol mat.Cholesky
-	var inverse mat.SymDense
-	if !chol.Factorize(cov) || chol.InverseTo(&inverse) != nil {
-		p.precision, p.logNorm = make([]float64, n*n), math.Inf(-1)
-		return p
-	}
-	p.precision = mat.DenseCopyOf(&inverse).RawMatrix().Data
-	p.logNorm = -(chol.LogDet() + float64(n)*math.Log(2*math.Pi)) / 2
-	return p
 }
 
-// at returns the log density, and sets grad unless it is nil.
-func (p *prior) at(x, grad []float64) float64 {
-	logp, n := p.logNorm, len(p.mean)
-	for i, mean := range p.mean {
-		slope := 0.0
-		for j, v := range p.precision[i*n : (i+1)*n] {
-			slope += v * (p.mean[j] - x[j])
-		}
-		logp += slope * (x[i] - mean) / 2
-		if grad != nil {
-			grad[i] = slope
+// LogStretch is the most probable log stretch.
+func (p *Prior) LogStretch() float64 { return p.mean[LogStretch] }
+
+// LogDensity returns the log prior at x, and sets grad unless it is nil.
+func (p *Prior) LogDensity(x, grad []float64) float64 {
+	z := x[LogScatter] / p.scatterSD
+	v := x[LogVariation] / variationSD
+	if grad != nil {
+		grad[LogScatter] = -z / p.scatterSD
+		grad[LogVariation] = -v / variationSD
+	}
+	return p.Astrophysical(x, grad) - (z*z+v*v)/2 + p.nuisanceLogNorm
+}
+
+// Astrophysical is the part of [Prior.LogDensity] that covers the peak time and the
+// features, for which a physical account of the object has a density of its own.
+func (p *Prior) Astrophysical(x, grad []float64) float64 {
+	var residual, product [MaxFeatures]float64
+	n := len(p.mean) - LogStretch
+	level := 0.0
+	for i := range n {
+		residual[i] = x[LogStretch+i] - p.mean[LogStretch+i]
+		level += p.colours.Level[i] * residual[i] / levelSD
+	}
+	chi2 := p.colours.ChiSquare(residual[:n], product[:n])
+	time := x[PeakTime] / peakTimeSD
+	if grad != nil {
+		grad[PeakTime] = -time / peakTimeSD
+		pull := float64(p.colours.exponent) / (colourFreedom + chi2)
+		for i := range n {
+			grad[LogStretch+i] = -pull*product[i] - level/levelSD*p.colours.Level[i]
 		}
 	}
-	return logp
+	return p.logNorm + math.Log(p.colours.Density(chi2)) - (time*time+level*level)/2
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/snblend/snblend/fitter/internal/vec"
@@ -12,11 +13,9 @@ import (
 
 // Shape is a class seen at one redshift through some bands. It is read-only.
 type Shape struct {
-	Class    *Class
-	Redshift float64
-	bands    []lightcurve.Band
-	pieces   [][pieces]vec.Piece // by band
-	colour   Gaussian            // by band
+	Class  *Class
+	bands  []lightcurve.Band
+	pieces [][pieces]vec.Piece // by band
 }
 
 // depth is the rough weight of a band's points in a survey, against r.
@@ -24,20 +23,33 @@ var depth = map[lightcurve.Band]float64{
 	lightcurve.U: 0.3, lightcurve.G: 1, lightcurve.R: 1, lightcurve.I: 0.8, lightcurve.Z: 0.6, lightcurve.Y: 0.3,
 }
 
-// See projects the class. The variations kept are those that move the
-// best-measured bands most.
-func (c *Class) See(redshift float64, bands []lightcurve.Band) *Shape {
-	s := &Shape{Class: c, Redshift: redshift, bands: bands, pieces: make([][pieces]vec.Piece, len(bands))}
-	s.colour = s.project(c.Colour, 1)
-	surface := s.project(c.Surface, Phases)
+// Project returns the class's light curves in an instrument's bands. The shape
+// stands for the redshifts within width / 2 of the one given, in ln(1 + z). The
+// variations kept are those that move the best-measured bands most.
+func (c *Class) Project(in Instrument, bands []lightcurve.Band, redshift, width float64) *Shape {
+	s := &Shape{Class: c, bands: bands, pieces: make([][pieces]vec.Piece, len(bands))}
+	responses := c.Responses(in, bands, redshift)
+	surface := Gaussian{Mean: projectSurface(c.Surface.Mean, responses)}
+	for _, axis := range c.Surface.Axes {
+		surface.Axes = append(surface.Axes, projectSurface(axis, responses))
+	}
+	// One more variation is the change of the mean over the range of redshifts,
+	// whose standard deviation is width / sqrt(12).
+	drift := projectSurface(c.Surface.Mean, c.Responses(in, bands, (1+redshift)*math.Exp(width/2)-1))
+	floats.Sub(drift, projectSurface(c.Surface.Mean, c.Responses(in, bands, (1+redshift)*math.Exp(-width/2)-1)))
+	floats.Scale(1/math.Sqrt(12), drift)
+	surface.Axes = append(surface.Axes, drift)
 
-	n, brightest := len(bands)*Phases, slices.Max(s.colour.Mean)
+	n, brightest := len(bands)*Phases, math.Inf(-1)
+	for _, r := range responses {
+		brightest = max(brightest, r.LogFlux)
+	}
 	axes := mat.NewDense(len(surface.Axes), n, slices.Concat(surface.Axes...))
 	var weighted, rotation, leading mat.Dense
 	weighted.Apply(func(_, j int, v float64) float64 {
 		b := j / Phases
 		// Late phases are many and seldom observed.
-		return v * depth[bands[b]] * math.Exp((s.colour.Mean[b]-brightest)/2) / (1 + max(0, Phase(j%Phases)-30)/40)
+		return v * depth[bands[b]] * math.Exp((responses[b].LogFlux-brightest)*0.75) / (1 + max(0, Phase(j%Phases)-30)/40)
 	}, axes)
 	var gram mat.SymDense
 	gram.SymOuterK(1, &weighted)
@@ -73,22 +85,22 @@ func spline(out *[pieces]vec.Piece, k int, coefficients []float64) {
 	}
 }
 
-// project interpolates, to the shape's bands, vectors that hold run values for
-// each wavelength knot.
-func (s *Shape) project(g Gaussian, run int) Gaussian {
-	one := func(from []float64) []float64 {
-		var out []float64
-		for _, band := range s.bands {
-			w, above := Between(band.Wavelength() / (1 + s.Redshift))
-			for i := range run {
-				out = append(out, from[w*run+i]*(1-above)+from[(w+1)*run+i]*above)
-			}
-		}
-		return out
+// Responses says how each band sees the class at a redshift.
+func (c *Class) Responses(in Instrument, bands []lightcurve.Band, redshift float64) []Response {
+	out := make([]Response, len(bands))
+	for b, band := range bands {
+		out[b] = in.Passband(band).Respond(c.Spectrum.Mean, redshift)
 	}
-	out := Gaussian{Mean: one(g.Mean)}
-	for _, axis := range g.Axes {
-		out.Axes = append(out.Axes, one(axis))
+	return out
+}
+
+// projectSurface returns the coefficients along phase of each band in turn.
+func projectSurface(surface []float64, responses []Response) []float64 {
+	out := make([]float64, len(responses)*Phases)
+	for b := range responses {
+		for w, share := range responses[b].Surface {
+			floats.AddScaled(out[b*Phases:(b+1)*Phases], share, surface[w*Phases:(w+1)*Phases])
+		}
 	}
 	return out
 }

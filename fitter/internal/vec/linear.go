@@ -20,6 +20,12 @@ func NewLinear(m []float64, sd float64) Linear {
 	return Linear{K: int(math.Sqrt(float64(len(m)))), M: m, Precision: 1 / (sd * sd), logPrecision: -2 * math.Log(sd)}
 }
 
+// SetLogSD changes the coefficients' standard deviation.
+func (l *Linear) SetLogSD(logSD float64) {
+	l.logPrecision = -2 * logSD
+	l.Precision = math.Exp(l.logPrecision)
+}
+
 // Integrate turns Q'Q into the log of the integral of exp(-chi2 / 2) over c's
 // prior. It is NaN if the rows were not finite.
 func (l *Linear) Integrate() float64 {

@@ -1,0 +1,195 @@
+package census
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/snblend/snblend/fitter/internal/population"
+	"github.com/snblend/snblend/lightcurve"
+)
+
+// Rates are numbers of objects a day, as densities in the features of a light curve
+// and, for a pair of images, in its ln ratio and delay.
+type Rates struct {
+	Unlensed, Lensed float64
+	// Magnified is Lensed as it would be if every lens showed as one image.
+	Magnified float64
+	// UnlensedWithHost and LensedWithHost are also densities in what is known of the galaxy.
+	UnlensedWithHost, LensedWithHost float64
+	// Uncalibrated is LensedWithHost without the factors of the class's [Calibration]. Those
+	// correct the odds of a lens, and must not decide what its source is taken to be.
+	Uncalibrated float64
+}
+
+// Cell is the census of one class over a range of redshifts, for light curves in
+// one set of bands. It is read-only.
+//
+// With y the features, the rate of unlensed objects is
+//
+//	sum over shells and dust of  N(z) P(dust) colours(y - mean(z, dust)) phi(level)
+//
+// where phi is the luminosity function. That of lensed ones has N(z) times the optical
+// depth, and phi convolved with the distribution of ln magnification.
+type Cell struct {
+	demography *Demography
+	survey     Survey
+	lenses     *Lenses
+	colours    population.Colours
+	brightness *brightness
+	terms      []term
+}
+
+// term is one shell behind one amount of dust, with mean features m.
+type term struct {
+	shell          int
+	product        [population.MaxFeatures]float64 // Q m
+	chi2           float64                         // m'Q m
+	level          float64                         // w'm
+	perDay, lensed float64                         // the rate, and the share of it that is lensed
+	calibration    float64                         // the factor on that share
+}
+
+// NewCell covers the redshifts from near to far, which a class without any ignores.
+func NewCell(class *population.Class, d *Demography, survey Survey, bands []lightcurve.Band, near, far float64) *Cell {
+	middle := math.Sqrt((1+near)*(1+far)) - 1
+	c := &Cell{demography: d, survey: survey, lenses: lensesByInstrument()[survey.Instrument]}
+	c.colours = population.NewColours(class.FeatureCovariance(class.Responses(survey.Instrument, bands, middle)))
+	if d.Counts > 0 {
+		mean := class.FeatureMean(class.Responses(survey.Instrument, bands, 0), 0)
+		floats.AddConst(population.LogFluxPerMag*(lightcurve.ZeroPoint-20), mean[1:])
+		c.terms = []term{c.newTerm(mean, 0, class.Share*d.Counts/daysPerYear)}
+		return c
+	}
+	c.brightness = brightnessOf(d, c.lenses, c.colours.LevelVariance)
+	for i, s := range shells() {
+		if s.z < near || s.z >= far || s.z > d.MaxRedshift {
+			continue
+		}
+		responses := class.Responses(survey.Instrument, bands, s.z)
+		for step, reddening := range dustSteps {
+			mean := class.FeatureMean(responses, s.z)
+			for b := range responses {
+				mean[1+b] += s.logFlux - reddening*responses[b].Extinction
+			}
+			t := c.newTerm(mean, i, class.Share*d.perDay(s)*d.dustShare(step))
+			if d.Supernova {
+				t.lensed = survey.lensedShare(s) * lensedDustShares[step] / d.dustShare(step)
+				t.calibration = CalibrationOf(class.Name).factor(s.z)
+			}
+			c.terms = append(c.terms, t)
+		}
+	}
+	return c
+}
+
+func (c *Cell) newTerm(mean []float64, shell int, perDay float64) term {
+	t := term{shell: shell, perDay: perDay, level: floats.Dot(c.colours.Level, mean)}
+	t.chi2 = c.colours.ChiSquare(mean, t.product[:len(mean)])
+	return t
+}
+
+// visit gives each term's rates without the host, and the level of all images together.
+func (c *Cell) visit(features []float64, pair Pair, each func(t *term, level, unlensed, lensed, magnified float64)) {
+	var scratch [population.MaxFeatures]float64
+	chi2 := c.colours.ChiSquare(features, scratch[:len(features)])
+	level := floats.Dot(c.colours.Level, features) + math.Log1p(pair.Mu)
+	weights := c.survey.lensWeights(c.lenses, pair)
+	for i := range c.terms {
+		t := &c.terms[i]
+		var unlensed, lensed, magnified float64
+		if c.brightness == nil {
+			unlensed = counts(level-t.level, c.demography.CountSlope)
+		} else {
+			unlensed, lensed, magnified = c.brightness.at(level-t.level, &weights)
+		}
+		if pair.Mu > 0 {
+			unlensed = 0
+		}
+		if unlensed == 0 && lensed == 0 {
+			continue
+		}
+		cross := 0.0
+		for j, y := range features {
+			cross += y * t.product[j]
+		}
+		rate := t.perDay * c.colours.Density(chi2-2*cross+t.chi2)
+		each(t, level-t.level, rate*unlensed, rate*t.lensed*lensed, rate*t.lensed*magnified)
+	}
+}
+
+// counts is the density in ln flux of sources whose number above a flux of 1 is 1,
+// and grows by 10^slope with each magnitude.
+func counts(logFlux, slope float64) float64 {
+	index := slope / 0.4
+	return index * math.Exp(-index*logFlux)
+}
+
+// Rates returns the rates of light curves with these features, whose fluxes are in
+// nJy and are the first image's.
+func (c *Cell) Rates(features []float64, pair Pair, galaxy *Galaxy) (r Rates) {
+	own := galaxy.ofHosts(c.demography.Hosts)
+	c.visit(features, pair, func(t *term, _, unlensed, lensed, magnified float64) {
+		r.Uncalibrated += lensed * galaxy.asLens[t.shell]
+		r.Magnified += magnified * t.calibration
+		lensed *= t.calibration
+		if pair.Mu > 0 {
+			lensed *= pairWeight
+		}
+		r.Unlensed += unlensed
+		r.Lensed += lensed
+		r.UnlensedWithHost += unlensed * own[t.shell]
+		r.LensedWithHost += lensed * galaxy.asLens[t.shell]
+	})
+	return r
+}
+
+// Source is where a supernova is, and how much it is magnified.
+type Source struct {
+	Redshift, Magnification float64
+}
+
+// Draw returns a source from among those that give these features, lensed or not.
+// A class without redshifts gives 0.
+func (c *Cell) Draw(features []float64, pair Pair, galaxy *Galaxy, lensed bool, rng *rand.Rand) Source {
+	if c.brightness == nil {
+		return Source{Magnification: 1}
+	}
+	own := galaxy.ofHosts(c.demography.Hosts)
+	var chosen shell
+	var chosenLevel, total float64
+	c.visit(features, pair, func(t *term, level, unlensedRate, lensedRate, _ float64) {
+		rate := unlensedRate * own[t.shell]
+		if lensed {
+			rate = lensedRate * galaxy.asLens[t.shell]
+		}
+		total += rate
+		if rng.Float64()*total < rate {
+			chosen, chosenLevel = shells()[t.shell], level
+		}
+	})
+	s := Source{Redshift: chosen.near + rng.Float64()*(chosen.far-chosen.near), Magnification: 1}
+	if lensed {
+		s.Magnification = c.drawMagnification(chosenLevel, pair, rng)
+	}
+	return s
+}
+
+func (c *Cell) drawMagnification(level float64, pair Pair, rng *rand.Rand) float64 {
+	weights := c.survey.lensWeights(c.lenses, pair)
+	chosen, total := 0, 0.0
+	for step, share := range c.lenses.Magnification {
+		below, above, ok := locate(level - LogMagnification(step))
+		if !ok {
+			continue
+		}
+		source := c.brightness.source[below]*(1-above) + c.brightness.source[below+1]*above
+		weight := share * weights[MagnificationBin(LogMagnification(step))] * source
+		total += weight
+		if rng.Float64()*total < weight {
+			chosen = step
+		}
+	}
+	return math.Exp(LogMagnification(chosen) + logStep*(rng.Float64()-0.5))
+}
