@@ -137,7 +137,7 @@ func TestRenderedPodsTurnAlertsIntoCandidates(t *testing.T) {
 	}
 
 	replay, season := newContainer(t, r, "replay"), t.TempDir()
-	snblend(t, "simulate", season, "--lensed=1", "--unlensed=1", "--junk=0", "--min-delay=30", "--min-snr=50", "--max-snr=60", "--cadence=3")
+	snblend(t, "simulate", season, "--lensed=1", "--unlensed=1", "--junk=0", "--types=ia", "--max-ratio=2", "--min-delay=30", "--min-snr=50", "--max-snr=60", "--cadence=3")
 	archive := filepath.Join(replay.mounts["/archives"], "alerts.tar.gz")
 	testenv.Must(t, os.Rename(filepath.Join(season, "alerts.tar.gz"), archive))
 	snblend(t, "replay", archive, "--input.brokers", kafka.Addr, "--publish", "alerts")

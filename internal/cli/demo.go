@@ -1,17 +1,25 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/embedded"
+	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/internal/simulate"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/schemas"
@@ -30,6 +38,8 @@ func newDemoCommand(a *app) *cobra.Command {
 	}
 	// The demo takes no setting that could point it at a real cluster or state.
 	s, season := &stream{app: a, streamSettings: defaultStreamSettings(), profiles: a.bindProfile(cmd)}, simulate.DefaultSettings()
+	// Few real lenses show their second image, and the demo is to show both ways of being found.
+	season.Lensed, season.LongShare = 6, 0.35
 	a.settings.Bind(cmd.Flags(), "", &season)
 	var listen listeners
 	cmd.Flags().StringVar(&listen.HTTP, "http", "", "show the web page at this address, and go on until Ctrl-C")
@@ -63,6 +73,16 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 	defer broker.Close()
 	defer s.closeInto(&err)
 	s.State, s.Input.Brokers, s.Input.Topics, s.Output.Brokers = "", []string{broker.Addr}, []string{topic}, []string{broker.Addr}
+	folder, err := os.MkdirTemp("", "snblend-demo")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(folder)
+	s.hosts = &hostTable{app: s.app, settings: hosts.DefaultSettings()}
+	s.hosts.settings.Hosts = filepath.Join(folder, "hosts.csv")
+	if err := writeWhole(s.hosts.settings.Hosts, func(w io.Writer) error { return simulate.WriteHosts(w, sky) }); err != nil {
+		return err
+	}
 	if err := s.check(); err != nil {
 		return err
 	}
@@ -71,7 +91,7 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 		return err
 	}
 	fmt.Fprintf(s.stderr, "Sent %d simulated alerts to an embedded Kafka: %d lensed supernovae, %d unlensed, and junk.\n\n", sent, season.Lensed, season.Unlensed)
-	if err := errors.Join(s.openStore(ctx), s.openSinks(ctx, stdout)); err != nil {
+	if err := errors.Join(s.openHosts(ctx), s.openStore(ctx), s.openSinks(ctx, stdout)); err != nil {
 		return err
 	}
 	source, err := consumer.OpenKafka(ctx, s.Input, nil)
@@ -143,24 +163,44 @@ func (c *finiteSource) Poll(ctx context.Context, limit int) ([]consumer.Message,
 // printAgainstTruth lists every lensed supernova, and any other that was flagged.
 func printAgainstTruth(w io.Writer, sky []simulate.Object, last map[string]schemas.Candidate) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "OBJECT\tOUTCOME\tTRUE DELAY (d)\tFITTED DELAY (68%)\tTRUE RATIO\tFITTED RATIO (68%)\tSCORE")
-	var all, flagged [3]int // by the number of images
+	fmt.Fprintln(table, "OBJECT\tOUTCOME\tFOUND BY\tP(LENSED)\tIMAGES\tCLASS: TRUE, FITTED\tREDSHIFT\tMAGNIFICATION\tDELAY (d)")
+	all, flagged := map[bool]int{}, map[bool]int{} // by whether it is lensed
 	for _, o := range sky {
+		if o.Images == 0 {
+			continue
+		}
 		c, announced := last[o.Name]
-		stands := announced && c.Stands()
-		delay, mu, score := eventFit(c)
-		if all[o.Images]++; stands {
-			flagged[o.Images]++
+		lensed, stands := o.Images > 1, announced && c.Stands()
+		all[lensed]++
+		outcome := "missed"
+		if stands {
+			flagged[lensed]++
+			outcome = string(c.Verdict)
+		} else if c = (schemas.Candidate{}); !lensed {
+			continue
 		}
-		switch {
-		case o.Images == 2 && stands:
-			fmt.Fprintf(table, "%s\t%s\t%.1f\t%s\t%.2f\t%s\t%s\n", o.Name, c.Verdict, o.Delay, delay, o.Mu, mu, score)
-		case o.Images == 2:
-			fmt.Fprintf(table, "%s\tmissed\t%.1f\t-\t%.2f\t-\t-\n", o.Name, o.Delay, o.Mu)
-		case stands:
-			fmt.Fprintf(table, "%s\tfalse %s\t-\t%s\t-\t%s\t%s\n", o.Name, c.Verdict, delay, mu, score)
+		if !lensed {
+			outcome = "false " + outcome
 		}
+		fmt.Fprintf(table, "%s\t%s\t%s\n", o.Name, outcome, strings.Join(besideTruth(o, c.Result), "\t"))
 	}
-	fmt.Fprintf(table, "\nThe output topic flags %d of %d lensed supernovae, and %d of %d unlensed.\n", flagged[2], all[2], flagged[1], all[1])
+	fmt.Fprintf(table, "\nThe output topic flags %d of %d lensed supernovae, and %d of %d unlensed.\n", flagged[true], all[true], flagged[false], all[false])
 	return table.Flush()
+}
+
+// besideTruth returns the cells from "found by" on, with a dash for what the result does not say.
+func besideTruth(o simulate.Object, r filter.Result) []string {
+	probability, class, redshift, magnification, delay := "-", "-", "-", "-", "-"
+	if present.HasLensing(r) {
+		probability, class = present.Probability(r.PLensed), r.Class
+		redshift, magnification = withRange(r.Redshift, 2), withRange(r.Magnification, 0)
+	}
+	if present.ShowsDelay(r) {
+		delay = withRange(r.Delay, 1)
+	}
+	return []string{
+		cmp.Or(present.FoundBy(r.FoundBy, "+"), "-"), probability, strconv.Itoa(o.Images), o.Source.Class + ", " + class,
+		fmt.Sprintf("%.2f, %s", o.Source.Redshift, redshift), fmt.Sprintf("%.0f, %s", o.Source.Magnification, magnification),
+		fmt.Sprintf("%.1f, %s", o.Delay, delay),
+	}
 }

@@ -22,7 +22,7 @@ func printEventHeader(w io.Writer) {
 }
 
 func printEvent(w io.Writer, c schemas.Candidate) error {
-	delay, mu, score := eventFit(c)
+	delay, mu, score := fitCells(c.Result)
 	probability, foundBy := lensingCells(c.Result)
 	row := fmt.Sprintf(eventRow, printable(c.Object), printable(string(c.Event)), printable(string(c.Verdict)),
 		fmt.Sprintf("%.5f", c.RA), fmt.Sprintf("%+.5f", c.Dec), fmt.Sprintf("%.2f", c.MJD), probability, foundBy, delay, mu, score)
@@ -32,9 +32,6 @@ func printEvent(w io.Writer, c schemas.Candidate) error {
 	_, err := io.WriteString(w, row)
 	return err
 }
-
-// eventFit gives medians with their 68% intervals, or dashes for what was not measured.
-func eventFit(c schemas.Candidate) (delay, mu, score string) { return fitCells(c.Result) }
 
 // printable keeps text that came in an alert from steering the terminal.
 func printable(text string) string {

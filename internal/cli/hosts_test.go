@@ -41,7 +41,7 @@ func TestFitWeighsHostsAndWarnsOfATableThatDoesNotSuit(t *testing.T) {
 
 func TestAReplayPublishesHostsAndTakesAChangedTableAfterARequeue(t *testing.T) {
 	dir := t.TempDir()
-	runFiles(t, 0, "simulate", dir, "--lensed", "3", "--unlensed", "0")
+	runFiles(t, 0, "simulate", dir, "--lensed", "3", "--unlensed", "0", "--long-share", "1", "--min-snr", "30")
 	alerts, season := filepath.Join(dir, "alerts.tar.gz"), filepath.Join(dir, "season")
 	stdout, _ := runFiles(t, 0, "replay", "--json", "--final-only", alerts)
 	plain := jsonLines[schemas.Candidate](t, stdout)[0]

@@ -19,9 +19,9 @@ func newSimulateCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "simulate DIR",
 		Short: "Make ZTF-shaped alerts and light curves with known truth",
-		Long: "Write a season of type Ia supernovae, some of them lensed, into a folder:\n" +
-			"alerts.tar.gz for replay, curves.csv (forced photometry) for fit, and truth.csv.",
-		Example: "  snblend simulate sim --lensed 20 --unlensed 100\n  snblend replay sim/alerts.tar.gz",
+		Long: "Write a season of supernovae, some of them lensed as nature lenses them, into a folder:\n" +
+			"alerts.tar.gz for replay, curves.csv (forced photometry) for fit, hosts.csv and truth.csv.",
+		Example: "  snblend simulate sim --lensed 20 --unlensed 100\n  snblend replay --hosts sim/hosts.csv sim/alerts.tar.gz",
 		Args:    cobra.ExactArgs(1),
 	}
 	season := simulate.DefaultSettings()
@@ -45,6 +45,7 @@ func newSimulateCommand(a *app) *cobra.Command {
 				})
 			}},
 			{"curves.csv", func(w io.Writer) error { return simulate.WriteCurves(w, sky) }},
+			{"hosts.csv", func(w io.Writer) error { return simulate.WriteHosts(w, sky) }},
 			{"truth.csv", func(w io.Writer) error { return simulate.WriteTruth(w, sky) }},
 		}
 		for _, f := range files {

@@ -142,7 +142,7 @@ func TestADeepDrillingObjectIsFittedWithinTheBudget(t *testing.T) {
 		t.Skip("runs real fits")
 	}
 	const visits = 100 // a night
-	season := simulate.DefaultSettings()
+	season := simulate.ClearDoubles()
 	season.Lensed, season.Unlensed, season.Junk, season.Cadence, season.MinDelay = 1, 0, 0, 1, 30
 	a := alert.Alert{Survey: alert.LSST, Object: "deep"}
 	for _, p := range testenv.Value(simulate.Sky(season))(t)[0].Visits {

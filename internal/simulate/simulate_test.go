@@ -1,8 +1,8 @@
 package simulate
 
 import (
+	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -15,28 +15,49 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-func TestTheSupernovaLooksLikeATypeIa(t *testing.T) {
-	mag := func(band lightcurve.Band, day float64) float64 {
-		return -2.5 * math.Log10(supernova{stretch: 1}.flux(band, day))
+func TestTheSkyIsLensedAsNatureLensesIt(t *testing.T) {
+	s := DefaultSettings()
+	s.Lensed, s.Unlensed, s.Junk, s.Cadence = 80, 80, 0, 4
+	var redshifts [2][]float64
+	var quads, long, ia, nearerGalaxy float64
+	for _, o := range testenv.Value(Sky(s))(t) {
+		brightest := slices.MaxFunc(o.Visits.In(lightcurve.R), func(a, b lightcurve.Point) int { return cmp.Compare(a.Flux, b.Flux) })
+		if ratio := brightest.Flux / (o.PeakSNR * noise); ratio < 0.5 || ratio > 2.5 {
+			t.Errorf("%s peaks at %.2f times its stated flux", o.Name, ratio)
+		}
+		if o.Images == 1 {
+			redshifts[0] = append(redshifts[0], o.Source.Redshift)
+			continue
+		}
+		redshifts[1] = append(redshifts[1], o.Source.Redshift)
+		count := func(n *float64, so bool) {
+			if so {
+				*n += 1.0 / float64(s.Lensed)
+			}
+		}
+		count(&quads, o.Images == 4)
+		count(&long, o.Delay > 10)
+		count(&ia, o.Source.Class == "ia")
+		count(&nearerGalaxy, *o.Source.Galaxy.Z < o.Source.Redshift)
 	}
-	if !math.IsInf(mag(lightcurve.G, -17), 1) || mag(lightcurve.G, -15) > 4 {
-		t.Error("the rise does not start 17 days before the peak")
+	unlensed, lensed := stat.Mean(redshifts[0], nil), stat.Mean(redshifts[1], nil)
+	if unlensed > 0.15 || lensed < 0.45 || quads < 0.3 || quads > 0.9 || long < 0.02 || long > 0.4 || ia < 0.2 || ia > 0.8 || nearerGalaxy < 0.9 {
+		t.Errorf("mean redshifts %.2f and %.2f; shares: four images %.2f, long delays %.2f, type Ia %.2f, a nearer galaxy %.2f",
+			unlensed, lensed, quads, long, ia, nearerGalaxy)
 	}
-	if fade := mag(lightcurve.G, 15) - mag(lightcurve.G, 0); math.Abs(fade-1) > 0.05 {
-		t.Errorf("g fades by %.2f mag in 15 days", fade)
+}
+
+func TestTheBoundsOnLensesHold(t *testing.T) {
+	s := DefaultSettings()
+	s.Lensed, s.Unlensed, s.Junk, s.MinDelay, s.MaxDelay, s.MaxRatio, s.Types = 10, 0, 0, 30, 35, 1.2, []string{"iin"}
+	for _, o := range testenv.Value(Sky(s))(t) {
+		if o.Delay < 30 || o.Delay > 35 || max(o.Mu, 1/o.Mu) > 1.2001 || o.Source.Class != "iin" {
+			t.Errorf("%s with a delay of %.1f and a ratio of %.2f", o.Source.Class, o.Delay, o.Mu)
+		}
 	}
-	rate := func(day float64) float64 { return mag(lightcurve.R, day+1) - mag(lightcurve.R, day) }
-	if rate(18) > min(rate(8), rate(32))/3 {
-		t.Errorf("r has no shoulder: it fades by %.3f, %.3f and %.3f mag a day", rate(8), rate(18), rate(32))
-	}
-	rng := rand.New(rand.NewPCG(1, 1))
-	var stretches, colours []float64
-	for range 500 {
-		s := drawSupernova(rng)
-		stretches, colours = append(stretches, s.stretch), append(colours, s.colour)
-	}
-	if s, c := stat.StdDev(stretches, nil), stat.StdDev(colours, nil); min(s, c) < 0.05 || max(s, c) > 0.15 {
-		t.Errorf("stretch spreads by %.2f and colour by %.2f", s, c)
+	s.Types = []string{"kilonova"}
+	if _, err := Sky(s); err == nil || !strings.Contains(err.Error(), `"kilonova" is unknown`) {
+		t.Errorf("err = %v", err)
 	}
 }
 

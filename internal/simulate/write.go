@@ -5,8 +5,8 @@ import (
 	"compress/gzip"
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
+	"slices"
 	"strconv"
 )
 
@@ -27,13 +27,17 @@ func WriteArchive(w io.Writer, sky []Object, cutoutBytes int, next func() error)
 	return errors.Join(err, archive.Close(), zipped.Close())
 }
 
-// WriteCurves writes the supernovae's forced photometry as CSV, in nJy.
+// WriteCurves writes the supernovae's forced photometry as CSV, in nJy, with the
+// positions of the detections.
 func WriteCurves(w io.Writer, sky []Object) error {
-	rows := [][]string{{"object", "mjd", "band", "flux_njy", "fluxerr_njy"}}
-	for _, o := range sky {
-		for i := 0; o.Images > 0 && i < len(o.Visits); i++ {
-			p := o.Visits[i]
-			rows = append(rows, []string{o.Name, fmt.Sprintf("%.5f", p.MJD), string(p.Band), fmt.Sprintf("%.1f", p.Flux), fmt.Sprintf("%.1f", p.FluxErr)})
+	rows := [][]string{{"object", "mjd", "band", "flux_njy", "fluxerr_njy", "ra", "dec"}}
+	for _, o := range supernovae(sky) {
+		for _, p := range o.Visits {
+			ra, dec := "", ""
+			if p.Located() {
+				ra, dec = fixed(p.RA, 7), fixed(p.Dec, 7)
+			}
+			rows = append(rows, []string{o.Name, fixed(p.MJD, 5), string(p.Band), fixed(p.Flux, 1), fixed(p.FluxErr, 1), ra, dec})
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
@@ -41,11 +45,33 @@ func WriteCurves(w io.Writer, sky []Object) error {
 
 // WriteTruth writes the supernovae's true values as CSV.
 func WriteTruth(w io.Writer, sky []Object) error {
-	rows := [][]string{{"object", "images", "delay", "mu", "peak_snr"}}
-	for _, o := range sky {
-		if o.Images > 0 {
-			rows = append(rows, []string{o.Name, strconv.Itoa(o.Images), fmt.Sprintf("%.2f", o.Delay), fmt.Sprintf("%.3f", o.Mu), fmt.Sprintf("%.0f", o.PeakSNR)})
+	rows := [][]string{{"object", "images", "delay", "mu", "peak_snr", "type", "z", "magnification"}}
+	for _, o := range supernovae(sky) {
+		rows = append(rows, []string{
+			o.Name, strconv.Itoa(o.Images), fixed(o.Delay, 2), fixed(o.Mu, 3), fixed(o.PeakSNR, 0),
+			o.Source.Class, fixed(o.Source.Redshift, 3), fixed(o.Source.Magnification, 2),
+		})
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// catalogueDepth is the r magnitude to which galaxies are listed.
+const catalogueDepth = 23
+
+// WriteHosts writes, as CSV, the galaxies that a catalogue would list at the supernovae.
+func WriteHosts(w io.Writer, sky []Object) error {
+	rows := [][]string{{"object", "ra", "dec", "z", "z_err", "mag_r"}}
+	for _, o := range supernovae(sky) {
+		g := o.Source.Galaxy
+		if *g.MagR <= catalogueDepth {
+			rows = append(rows, []string{o.Name, fixed(o.GalaxyRA, 7), fixed(o.GalaxyDec, 7), fixed(*g.Z, 4), fixed(*g.ZErr, 4), fixed(*g.MagR, 2)})
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
+
+func supernovae(sky []Object) []Object {
+	return slices.DeleteFunc(slices.Clone(sky), func(o Object) bool { return o.Images == 0 })
+}
+
+func fixed(value float64, decimals int) string { return strconv.FormatFloat(value, 'f', decimals, 64) }

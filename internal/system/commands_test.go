@@ -21,9 +21,12 @@ import (
 func TestTheDemoFindsItsLenses(t *testing.T) {
 	r := snblend(t, "demo")
 	contains(t, r.stderr, "asteroid 20, bogus 20, star 20")
-	contains(t, r.stdout, "of 5 lensed supernovae, and 0 of 15 unlensed")
-	rows := regexp.MustCompile(`(?m)^\S+ +candidate +([\d.]+) +([\d.]+) `).FindAllStringSubmatch(r.stdout, -1)
-	if len(rows) < 3 {
+	contains(t, r.stdout, "6 of 6 lensed supernovae, and 0 of 15 unlensed")
+	if !regexp.MustCompile(`(?m)^\S+ +candidate +magnification .*, -$`).MatchString(r.stdout) {
+		t.Errorf("no lens is found by its magnification alone:\n%s", r.stdout)
+	}
+	rows := regexp.MustCompile(`(?m)^\S+ +candidate +delay.* ([\d.]+), ([\d.]+) \S+$`).FindAllStringSubmatch(r.stdout, -1)
+	if len(rows) < 2 {
 		t.Fatal(r.stdout)
 	}
 	for _, row := range rows {
@@ -117,7 +120,7 @@ func TestMistakesAreRefusedBeforeAnythingIsCreated(t *testing.T) {
 		"--since: \"soon\" is no time":      {"replay", "--since", "soon"},
 		"holds no state":                    {"state", "show", "x"},
 		"unknown command":                   {"state", "shwo"},
-		"need 0 <= min_delay":               {"simulate", "d", "--min-delay", "50"},
+		"need 0 <= min_delay":               {"simulate", "d", "--min-delay", "70"},
 	} {
 		refused(t, want, args...)
 	}
@@ -138,7 +141,7 @@ func TestConfigPrintsWhatItCanReadAndNoSecret(t *testing.T) {
 
 func TestAStateCanBeExplainedCopiedAndRefitted(t *testing.T) {
 	t.Chdir(t.TempDir())
-	snblend(t, "simulate", "sim", "--lensed", "2", "--unlensed", "0", "--junk", "1", "--min-delay", "30", "--max-ratio", "1.2", "--min-snr", "50")
+	snblend(t, "simulate", "sim", "--lensed", "2", "--unlensed", "0", "--junk", "1", "--types", "ia", "--max-snr", "60", "--min-delay", "30", "--max-ratio", "1.2", "--min-snr", "50")
 	refused(t, "already holds", "simulate", "sim")
 	replay := []string{"replay", "sim/alerts.tar.gz", "--json", "--final-only", "--filter.triage.off", "--state"}
 	events := parseEvents(t, snblend(t, append(replay, "a")...).stdout)

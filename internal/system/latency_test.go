@@ -35,7 +35,7 @@ func latency(b *testing.B, fresh int) {
 	const lensed, gap = 120, 700 * time.Millisecond
 	s := newSite(b, testenv.Kafka(b, testenv.KafkaOptions{}))
 	next, decoding := realPackets(b, alert.LSST)
-	season := simulate.DefaultSettings()
+	season := simulate.ClearDoubles()
 	season.Lensed, season.Unlensed, season.Junk, season.MinDelay = lensed, 0, 0, 28
 	testenv.Must(b, s.redis.Client.ConfigSet(b.Context(), "appendfsync", "everysec").Err())
 	s.run(keepJunk, "--schemas", decoding.Schemas, "--settle", "1m", "--lease", "30s")

@@ -126,7 +126,7 @@ func send(t testing.TB, addr, topic string, records ...producer.Record) {
 // simulated returns a season's alerts, and the same as an archive.
 func simulated(t testing.TB, change func(*simulate.Settings)) (records []producer.Record, archive string) {
 	t.Helper()
-	season := simulate.DefaultSettings()
+	season := simulate.ClearDoubles()
 	change(&season)
 	sky := testenv.Value(simulate.Sky(season))(t)
 	testenv.Must(t, simulate.Packets(sky, season.CutoutBytes, func(p simulate.Packet) error {

@@ -23,11 +23,11 @@ const hostile = `=1+1 <img src=x onerror="document.title='run'">&../x`
 // sky has two clear doubles, the second with a hostile name, and a single.
 func sky(t *testing.T) []simulate.Object {
 	t.Helper()
-	s := simulate.DefaultSettings()
+	s := simulate.ClearDoubles()
 	s.Lensed, s.Unlensed, s.Junk, s.MinDelay, s.MaxDelay, s.MinSNR, s.MaxSNR, s.Cadence = 2, 1, 0, 30, 35, 50, 60, 3
 	var doubles, singles []simulate.Object
 	for _, o := range testenv.Value(simulate.Sky(s))(t) {
-		if o.Images == 2 {
+		if o.Images > 1 {
 			doubles = append(doubles, o)
 		} else {
 			singles = append(singles, o)
