@@ -65,8 +65,8 @@ func (r *Registry) fromServer(ctx context.Context, id string) ([]byte, error) {
 	}
 }
 
-// get takes only a 404 as a verdict on the id. Any other failure, a refused
-// login or a proxy's page included, says nothing of the message.
+// get takes only the registry's own "schema not found" as a verdict on the id. Any
+// other failure, a refused login or a proxy's 404 included, says nothing of the message.
 func (r *Registry) get(ctx context.Context, id string) ([]byte, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, r.url.JoinPath("schemas", "ids", id).String(), nil)
 	if err != nil {
@@ -83,6 +83,9 @@ func (r *Registry) get(ctx context.Context, id string) ([]byte, error) {
 	switch response.StatusCode {
 	case http.StatusOK:
 	case http.StatusNotFound:
+		if !saysSchemaNotFound(response.Body) {
+			return nil, fmt.Errorf("it answered %s without the registry's code for an unknown schema, as a proxy or a wrong path does", response.Status)
+		}
 		return nil, fmt.Errorf("schema %s is %w to the registry at %s; check --schema-registry", id, ErrUnknownSchema, r.url.Host)
 	default:
 		return nil, fmt.Errorf("it answered %s", response.Status)
@@ -95,6 +98,20 @@ func (r *Registry) get(ctx context.Context, id string) ([]byte, error) {
 		return schema, nil
 	}
 	return nil, errors.New("its answer holds no schema")
+}
+
+// saysSchemaNotFound reads the body of a 404. The registry itself answers a wrong
+// path with JSON too, but with the plain code 404.
+func saysSchemaNotFound(body io.Reader) bool {
+	const (
+		schemaNotFound = 40403
+		longestBody    = 64 << 10 // bytes
+	)
+	var failure struct {
+		Code int `json:"error_code"`
+	}
+	err := json.NewDecoder(io.LimitReader(body, longestBody)).Decode(&failure)
+	return err == nil && failure.Code == schemaNotFound
 }
 
 // readAnswer allows for the escaping that can double a schema inside JSON.

@@ -26,7 +26,7 @@ func registryAt(t *testing.T, dir string, failures int32, fail http.HandlerFunc)
 		case r.URL.Path == "/base/schemas/ids/1100" && password == "hush":
 			fmt.Fprint(w, `{"schema":"\"served\""}`)
 		default:
-			http.NotFound(w, r)
+			http.Error(w, `{"error_code":40403,"message":"Schema not found"}`, http.StatusNotFound)
 		}
 	}))
 	t.Cleanup(server.Close)
@@ -63,7 +63,11 @@ func TestAnOutageIsNoVerdictAndIsNotRemembered(t *testing.T) {
 		"unavailable":  func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusServiceUnavailable) },
 		"unauthorised": func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusUnauthorized) },
 		"proxy's page": func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<html>") },
-		"hung up":      func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
+		"proxy's 404":  http.NotFound,
+		"wrong path": func(w http.ResponseWriter, _ *http.Request) {
+			http.Error(w, `{"error_code":404,"message":"HTTP 404 Not Found"}`, http.StatusNotFound)
+		},
+		"hung up": func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
