@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -125,6 +126,8 @@ func TestSlackWaitsAsToldAndRepeatsNothing(t *testing.T) {
 type portal struct {
 	candidates, points map[string]bool
 	annotation         string
+	// filters has an entry for each time that the object passed one. With any, the server knows the object.
+	filters []int
 }
 
 func (p *portal) serve(t *testing.T) string {
@@ -135,6 +138,7 @@ func (p *portal) serve(t *testing.T) string {
 		}
 		var in struct {
 			PassedAt           string `json:"passed_at"`
+			FilterIDs          []int  `json:"filter_ids"`
 			MJD, Flux, FluxErr []float64
 			Filter             []string
 			ZP                 float64
@@ -147,9 +151,13 @@ func (p *portal) serve(t *testing.T) string {
 			refusal = `duplicate key value violates unique constraint "candidates_main_index"`
 		case route == "POST /api/candidates":
 			p.candidates[in.PassedAt] = true
-		case len(p.candidates) == 0:
+			p.filters = append(p.filters, in.FilterIDs...)
+		case len(p.filters) == 0:
 			refusal = "Invalid ID"
 		case route == "GET /api/candidates/ZTF1":
+			if r.URL.Query().Has("includeAlerts") {
+				data = fmt.Sprintf(`{"filter_ids": %s}`, strings.ReplaceAll(fmt.Sprint(p.filters), " ", ","))
+			}
 		case route == "PUT /api/photometry":
 			for i := range in.MJD {
 				p.points[fmt.Sprint(in.MJD[i], " ", in.Filter[i], " ", in.Flux[i], in.FluxErr[i], in.ZP)] = true
@@ -188,5 +196,21 @@ func TestSkyPortalTakesRepeatsUpdatesAndRetractions(t *testing.T) {
 			!strings.Contains(p.annotation, `"event":"retracted"`) || !strings.Contains(p.annotation, `"score":5`) {
 			t.Errorf("%s: the server holds %+v", name, p)
 		}
+	}
+}
+
+func TestSkyPortalAddedLatePostsAnObjectThatOthersHavePosted(t *testing.T) {
+	p := portal{candidates: map[string]bool{}, points: map[string]bool{}, filters: []int{9, 1}}
+	s, err := NewSkyPortal(SkyPortalSettings{URL: p.serve(t), Token: "hush", FilterIDs: []int{1, 2}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, points := range []int{2, 3} {
+		update := lensEvent("ZTF1", schemas.EventUpdated, points)
+		update.MJD += float64(points)
+		mustSend(t, s, update)
+	}
+	if !slices.Equal(p.filters, []int{9, 1, 2}) {
+		t.Errorf("the object has passed filters %v, want 2 added once", p.filters)
 	}
 }

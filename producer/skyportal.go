@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -82,15 +83,39 @@ func ask[T any](ctx context.Context, s *SkyPortal, method, route string, request
 	return answer.Data, nil
 }
 
-// candidate also runs for updates and retractions if the server does not know
-// the object, since the sink may have been added after the object was new.
+// filtersLacking returns those of the sink's filters that the object has not passed.
+// The server answers for any object that it knows, a candidate or not, so only
+// the list of filters tells.
+func (s *SkyPortal) filtersLacking(ctx context.Context, object string) ([]int, error) {
+	route := "candidates/" + url.PathEscape(object) + "?includeAlerts=true"
+	data, err := ask[struct{}](ctx, s, http.MethodGet, route, nil)
+	refused, isRefusal := errors.AsType[*refusal](err)
+	if isRefusal && (refused.status == http.StatusBadRequest || refused.status == http.StatusNotFound) {
+		return s.settings.FilterIDs, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	var passed struct {
+		FilterIDs []int `json:"filter_ids"`
+	}
+	if err := json.Unmarshal(data, &passed); err != nil {
+		return nil, fmt.Errorf("GET %s: %w", route, err)
+	}
+	hasPassed := func(id int) bool { return slices.Contains(passed.FilterIDs, id) }
+	return slices.DeleteFunc(slices.Clone(s.settings.FilterIDs), hasPassed), nil
+}
+
+// candidate also runs for updates and retractions, for the filters that lack the
+// object, since the sink or a filter may have been added after the object was new.
 func (s *SkyPortal) candidate(ctx context.Context, c schemas.Candidate) error {
+	filters := s.settings.FilterIDs
 	if c.Event == schemas.EventUpdated || c.Event == schemas.EventRetracted {
-		if _, err := ask[struct{}](ctx, s, http.MethodGet, "candidates/"+url.PathEscape(c.Object), nil); err == nil {
-			return nil
-		} else if refused, ok := errors.AsType[*refusal](err); !ok || refused.status != http.StatusBadRequest && refused.status != http.StatusNotFound {
+		lacking, err := s.filtersLacking(ctx, c.Object)
+		if err != nil || len(lacking) == 0 {
 			return err
 		}
+		filters = lacking
 	}
 	_, err := ask(ctx, s, http.MethodPost, "candidates", &struct {
 		ID        string  `json:"id"`
@@ -98,7 +123,7 @@ func (s *SkyPortal) candidate(ctx context.Context, c schemas.Candidate) error {
 		Dec       float64 `json:"dec"`
 		FilterIDs []int   `json:"filter_ids"`
 		PassedAt  string  `json:"passed_at"` // from the alert, so that a repeat is the same row
-	}{c.Object, c.RA, c.Dec, s.settings.FilterIDs, lightcurve.UTC(c.MJD).Format("2006-01-02T15:04:05")})
+	}{ID: c.Object, RA: c.RA, Dec: c.Dec, FilterIDs: filters, PassedAt: lightcurve.UTC(c.MJD).Format("2006-01-02T15:04:05")})
 	// Older servers answer a repeat with the name of the index that it breaks.
 	if refused, ok := errors.AsType[*refusal](err); ok && bytes.Contains(refused.body, []byte("candidates_main_index")) {
 		return nil
