@@ -54,6 +54,7 @@ func (s Settings) Check(ctx context.Context) error {
 // and the way out. The result holds no secret, and so does not wrap err.
 func (s Settings) Explain(err error) error {
 	what, advice := "cannot be reached", "check brokers and the network, and whether the cluster wants tls or a username"
+	access := s.service().access
 	var failure kafka.Error
 	if errors.As(err, &failure) {
 		switch failure.Code() {
@@ -63,9 +64,13 @@ func (s Settings) Explain(err error) error {
 			what, advice = "failed the TLS handshake", "check ca_file, the broker's host name, and that this port speaks TLS"
 		case kafka.ErrInvalidArg:
 			what, advice = "cannot be used with these settings", "check properties and the TLS files"
+			access = ""
 		case kafka.ErrTopicAuthorizationFailed, kafka.ErrGroupAuthorizationFailed, kafka.ErrClusterAuthorizationFailed:
 			what, advice = "denied access", "check the topic and the group against what your account allows"
 		}
+	}
+	if access != "" {
+		advice += "; " + access
 	}
 	return fmt.Errorf("the Kafka cluster at %s %s (%s); %s", s, what, s.Redact(err.Error()), advice)
 }

@@ -56,6 +56,13 @@ func (s Settings) servers() string {
 
 func (s Settings) mechanism() string { return cmp.Or(strings.ToUpper(s.Mechanism), mechanisms[0]) }
 
+func (s Settings) hasPassword() bool { return s.Password != "" || s.Properties["sasl.password"] != "" }
+
+// logsIn reports whether the client is to use SASL.
+func (s Settings) logsIn() bool {
+	return s.Username != "" && (s.hasPassword() || !s.service().passwordOptional)
+}
+
 // Validate reports the first setting that cannot work. It opens no connection.
 func (s Settings) Validate() error {
 	preset, known := presets[s.Preset]
@@ -68,10 +75,10 @@ func (s Settings) Validate() error {
 		// The client would repeat the address, login included, in each of its errors.
 		return errors.New("brokers must be HOST:PORT and no more; a login goes in username and password_file")
 	case preset.login && s.Username == "":
-		return fmt.Errorf("preset %s needs an account; set username and password_file", s.Preset)
+		return fmt.Errorf("preset %s needs an account; set username and password_file (%s)", s.Preset, preset.access)
 	case !slices.Contains(mechanisms, s.mechanism()):
 		return fmt.Errorf("mechanism %q is unknown; choose from %s, or set another through properties", s.Mechanism, strings.Join(mechanisms, ", "))
-	case s.Username != "" && s.Password == "" && s.Properties["sasl.password"] == "":
+	case s.logsIn() && !s.hasPassword():
 		return errors.New("username is set without a password; set password_file, or password in the environment")
 	case s.Username == "" && (s.Password != "" || s.Mechanism != ""):
 		return errors.New("password and mechanism need a username")
@@ -104,13 +111,14 @@ func (s Settings) ConfigMap(defaults kafka.ConfigMap) (*kafka.ConfigMap, error) 
 	if s.TLS || s.CAFile != "" || s.CertFile != "" {
 		protocol = "SSL"
 	}
-	if s.Username != "" {
+	if s.logsIn() {
 		protocol = "SASL_" + protocol
 		config["sasl.mechanisms"] = s.mechanism()
+		config["sasl.username"] = s.Username
 	}
 	for name, value := range map[string]string{
 		"bootstrap.servers": s.servers(), "security.protocol": protocol,
-		"sasl.username": s.Username, "sasl.password": s.Password,
+		"sasl.password":   s.Password,
 		"ssl.ca.location": s.CAFile, "ssl.certificate.location": s.CertFile,
 		"ssl.key.location": s.KeyFile, "ssl.key.password": s.KeyPassword,
 	} {

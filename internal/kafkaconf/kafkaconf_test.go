@@ -11,6 +11,7 @@ import (
 
 	"github.com/confluentinc/confluent-kafka-go/v2/kafka"
 
+	"github.com/snblend/snblend/internal/embedded"
 	"github.com/snblend/snblend/internal/kafkaconf"
 	"github.com/snblend/snblend/internal/testenv"
 )
@@ -92,4 +93,30 @@ func TestCheckSpeaksPlainly(t *testing.T) {
 	if err := s.Check(t.Context()); err == nil || !strings.Contains(err.Error(), `"no.such"`) || !strings.Contains(err.Error(), "check properties") {
 		t.Errorf("an unknown property: %v", err)
 	}
+}
+
+// Nothing here connects.
+func TestLasairsRubinClusterIsPublicAtEitherAddress(t *testing.T) {
+	testenv.Equal(t, "address", settings{Preset: "lasair-lsst"}.String(), "lasair-lsst-kafka_pub.lsst.ac.uk:9092")
+	_, err := settings{Brokers: []string{"lasair-lsst-kafka.lsst.ac.uk:9092"}}.Group("")
+	testenv.Fails(t, err, "yours alone")
+}
+
+func TestAFinkUserNeedsNoPassword(t *testing.T) {
+	broker := testenv.Value(embedded.StartKafka(1, "alerts"))(t)
+	defer broker.Close()
+	s := settings{Preset: "fink-ztf", Brokers: []string{broker.Addr}, Username: "me", Timeout: time.Minute}
+	testenv.Must(t, s.Check(t.Context()))
+
+	s.Password = "p"
+	config := *testenv.Value(s.ConfigMap(nil))(t)
+	if config["security.protocol"] != "SASL_PLAINTEXT" || config["sasl.username"] != "me" {
+		t.Errorf("with a password, the client has %v", config)
+	}
+}
+
+// Nothing here connects.
+func TestAUserWhoCannotConnectIsToldWhoMay(t *testing.T) {
+	testenv.Fails(t, settings{Preset: "babamul"}.Validate(), "babamul.caltech.edu/signup")
+	testenv.Fails(t, settings{Preset: "ztf"}.Explain(errors.New("timed out")), "may not admit your address")
 }
