@@ -24,6 +24,8 @@ type kafkaClient struct {
 	warned   map[string]time.Time
 	topicIDs topicIDs // of the topics as they are being read
 	auditor
+	// transferSchemas has an entry for each of Fink's transfer topics that has been looked up.
+	transferSchemas map[string][]byte
 }
 
 // metadataRefreshMS is short, because a night's topic is created after the consumer has asked for it.
@@ -66,6 +68,7 @@ func newKafkaClient(ctx context.Context, s KafkaSettings, groupSuffix string, ow
 	return &kafkaClient{
 		settings: s, config: config, consumer: consumer, log: log, warned: map[string]time.Time{},
 		topicIDs: topicIDs{}, auditor: auditor{expected: map[partitionID]kafka.Offset{}},
+		transferSchemas: map[string][]byte{},
 	}, nil
 }
 
@@ -113,6 +116,9 @@ func (c *kafkaClient) poll(ctx context.Context, limit int, keep func(kafka.Event
 	}
 	if n := min(len(c.held), limit); n > 0 && !c.paused {
 		batch := c.held[:n:n]
+		if err := c.attachTransferSchemas(ctx, batch); err != nil {
+			return nil, err
+		}
 		c.held = append([]Message(nil), c.held[n:]...)
 		return batch, nil
 	}

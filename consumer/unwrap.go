@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/gzip"
@@ -65,13 +66,29 @@ func (u *unwrapper) file(f file) bool {
 		return u.parquet(f.path, in, f.size)
 	}
 	if dir := filepath.Dir(f.path); dir != u.dir {
-		u.dir, u.dirSchema = dir, u.keyFile(filepath.Join(dir, filetree.SchemaFile))
+		u.dir, u.dirSchema = dir, u.folderSchema(dir)
 	}
 	key := u.dirSchema
 	if own := u.keyFile(f.path + keySuffix); own != nil {
 		key = own
 	}
 	return u.stream(stream{name: f.path, in: counter{in, u.read}, size: f.size, key: key})
+}
+
+// folderSchema returns the schema of a folder's bare bodies, or nil. Of several
+// that Fink's client has saved it takes none, since nothing tells which is whose.
+func (u *unwrapper) folderSchema(dir string) []byte {
+	schema := u.keyFile(filepath.Join(dir, filetree.SchemaFile))
+	if schema != nil {
+		return schema
+	}
+	// A folder that cannot be listed may still let its files be read.
+	entries, _ := os.ReadDir(dir)
+	entries = slices.DeleteFunc(entries, func(e os.DirEntry) bool { return !filetree.HoldsSchema(e.Name()) })
+	if len(entries) != 1 {
+		return nil
+	}
+	return u.keyFile(filepath.Join(dir, entries[0].Name()))
 }
 
 // keyFile returns nil if there is no such file.
@@ -149,7 +166,7 @@ func (u *unwrapper) tar(s stream) bool {
 		switch name := path.Base(h.Name); {
 		case h.Typeflag != tar.TypeReg || filetree.Hidden(name):
 			continue
-		case name == filetree.SchemaFile:
+		case filetree.HoldsSchema(name):
 			s.key = u.readKey(archive)
 		case filetree.HoldsAlerts(h.Name):
 			if used++; !u.stream(stream{s.name + ": " + h.Name, archive, h.Size, s.key, s.layers}) {

@@ -2,6 +2,7 @@ package filetree
 
 import (
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -9,6 +10,15 @@ import (
 // SchemaFile holds the writer schema of the bare Avro bodies beside it in a
 // folder, or after it in a tar archive. Ampel archives Rubin's stream so.
 const SchemaFile = "schema.json"
+
+// finkSchemaFile matches what Fink's client saves with a transfer or a live stream.
+var finkSchemaFile = regexp.MustCompile(`^(avro_)?schema_(ftransfer_|fxmatch_|\d{4}-\d\d-\d\d).*\.json$`)
+
+// HoldsSchema tells by its name whether a file is a [SchemaFile], or Fink's form of one.
+func HoldsSchema(path string) bool {
+	name := filepath.Base(path)
+	return name == SchemaFile || finkSchemaFile.MatchString(name)
+}
 
 // split returns a file's name in lower case, as stem and extension, without any ".gz".
 func split(path string) (stem, ext string) {
@@ -24,7 +34,7 @@ func HoldsAlerts(path string) bool {
 	case ".avro", ".parquet", ".tar", ".tgz":
 		return true
 	case ".json", ".jsonl", ".ndjson":
-		return stem+ext != SchemaFile && filepath.Base(filepath.Dir(path)) != "schemas"
+		return !HoldsSchema(stem+ext) && filepath.Base(filepath.Dir(path)) != "schemas"
 	}
 	return false
 }
@@ -47,6 +57,7 @@ func HoldsTable(path string) bool {
 // Describes tells by its name whether a file only describes its neighbours.
 func Describes(path string) bool {
 	stem, ext := split(path)
-	return slices.Contains([]string{"readme", "license", "licence", "source", "notice", "_success", "schema"}, stem) ||
-		slices.Contains([]string{".md", ".avsc", ".key", ".reason", ".readme", ".list", ".ignore"}, ext)
+	return HoldsSchema(path) ||
+		slices.Contains([]string{"readme", "license", "licence", "source", "notice", "_success", "schema"}, stem) ||
+		slices.Contains([]string{".md", ".avsc", ".key", ".reason", ".readme", ".list", ".ignore", ".metadata"}, ext)
 }
