@@ -34,6 +34,7 @@ type Decoder struct {
 	packets    *schemas.Decoder[packet]
 	registry   *schemas.Registry
 	bodySchema []byte
+	lasair     *lasairAPI // nil unless the decoder is from [Decoder.Completing]
 }
 
 // NewDecoder checks the settings and returns a decoder. It opens no connection.
@@ -78,7 +79,7 @@ func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) 
 	alerts, err := m.alerts, m.err
 	if alerts == nil && err == nil {
 		err = d.unpack(ctx, m, func(p *packet) error {
-			a, err := p.alert()
+			a, err := d.completeAlert(ctx, p)
 			alerts = append(alerts, a)
 			return err
 		})

@@ -28,6 +28,9 @@ type packet struct {
 	// Lasair's form of Rubin: the filter's columns, and perhaps a history
 	rubinObject
 	Alert *rubinHistory `avro:"alert"`
+
+	// Lasair's, for either survey: when the filter passed the object
+	PassedAt string `avro:"UTC"`
 }
 
 // unmerged holds room for one alert's points, which are garbage once merged.

@@ -78,8 +78,8 @@ type Audit struct {
 	Resumed bool
 }
 
-// ErrUnavailable marks a failure that is no fault of the message: the cluster
-// or the schema registry is away. Wait, and try again.
+// ErrUnavailable marks a failure that is no fault of the message: the cluster,
+// the schema registry or Lasair's API is away. Wait, and try again.
 var ErrUnavailable = schemas.ErrUnavailable
 
 // BadMessageError reports a message that cannot be decoded with these settings,

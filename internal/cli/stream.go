@@ -40,6 +40,7 @@ type streamSettings struct {
 	storeSettings
 	Out         string                     `json:"out" help:"file to append events to, as JSON lines or, if it ends in .avro, as Avro; - is standard output"`
 	Input       consumer.KafkaSettings     `json:"input"`
+	Lasair      consumer.LasairSettings    `json:"lasair"`
 	Output      producer.KafkaSettings     `json:"output"`
 	Slack       producer.SlackSettings     `json:"slack"`
 	Webhook     producer.WebhookSettings   `json:"webhook"`
@@ -57,6 +58,7 @@ func defaultStreamSettings() streamSettings {
 	s := streamSettings{
 		storeSettings: defaultStoreSettings(), Input: consumer.DefaultKafkaSettings(), Output: producer.DefaultKafkaSettings(),
 		Settings: pipeline.DefaultSettings(), DecoderSettings: consumer.DefaultDecoderSettings(), Lenses: lenses.DefaultSettings(),
+		Lasair: consumer.DefaultLasairSettings(),
 	}
 	s.DeadLetters.Dir = "snblend-dead-letters"
 	return s
@@ -125,7 +127,14 @@ func (s *stream) check() (err error) {
 	if s.parts.Lenses, err = lenses.Load(s.Lenses); err != nil {
 		return fmt.Errorf("lenses: %w", err)
 	}
-	s.sifting = s.decoder.Sifting(s.parts.NeedsHistory)
+	completing, err := s.decoder.Completing(s.Lasair)
+	if err != nil {
+		return fmt.Errorf("lasair: %w", err)
+	}
+	if s.Input.Preset == "lasair-ztf" && s.Lasair.Token == "" {
+		s.log.Warn("Lasair's ZTF topics hold no photometry; set lasair.token_file, so that light curves can be fetched from its API")
+	}
+	s.sifting = completing.Sifting(s.parts.NeedsHistory)
 	s.parts.Decoder = s.sifting
 	return s.makeServiceSinks()
 }

@@ -63,9 +63,10 @@ func (in intake) gather(taking, working context.Context) batch {
 	return b
 }
 
-// decode does the packets that are not yet decoded, and waits for a schema registry that is away.
+// decode does the packets that are not yet decoded, and waits for a schema registry
+// that is away, or for Lasair's API.
 func (in intake) decode(ctx context.Context, packets []packet) error {
-	return in.hold(ctx, OnRegistry, func() error {
+	decodeRest := func() error {
 		return in.decodeEach(ctx, func(decode func(*packet)) {
 			for i := range packets {
 				if !packets[i].decoded {
@@ -73,7 +74,15 @@ func (in intake) decode(ctx context.Context, packets []packet) error {
 				}
 			}
 		})
-	})
+	}
+	err := decodeRest()
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, consumer.ErrLasairUnavailable):
+		return in.hold(ctx, OnLasair, decodeRest)
+	}
+	return in.hold(ctx, OnRegistry, decodeRest)
 }
 
 // decodeEach decodes, on every core, the packets that feed hands over.

@@ -17,6 +17,7 @@ const (
 	OnState       Dependency = "state"
 	OnDeadLetters Dependency = "dead letters"
 	OnRegistry    Dependency = "schema registry"
+	OnLasair      Dependency = "Lasair API"
 	onInput       Dependency = "input"
 )
 
@@ -24,7 +25,7 @@ func onOutput(sink string) Dependency { return Dependency(sink + " output") }
 
 // Dependencies lists all that a [Stall] can be on.
 func (p *Pipeline) Dependencies() []Dependency {
-	all := []Dependency{OnState, OnDeadLetters, OnRegistry}
+	all := []Dependency{OnState, OnDeadLetters, OnRegistry, OnLasair}
 	for sink := range p.Sinks {
 		all = append(all, onOutput(sink))
 	}

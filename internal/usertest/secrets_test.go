@@ -29,7 +29,7 @@ func TestNoCommandPrintsThePasswordOfAMistypedAddress(t *testing.T) {
 				t.Errorf("%s --state %s: status %d\n%s", command, address, status, text)
 			}
 		}
-		for _, flag := range []string{"--input.brokers", "--output.brokers", "--schema-registry", "--slack.page"} {
+		for _, flag := range []string{"--input.brokers", "--output.brokers", "--schema-registry", "--slack.page", "--lasair.url"} {
 			output("config", "check", flag, strings.Replace(address, "redis", "https", 1))
 		}
 	}
