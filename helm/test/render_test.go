@@ -95,7 +95,7 @@ var everything = []string{"--set", "web.enabled=true,replay.enabled=true,replay.
 
 func TestExamplesAreValidAndConfined(t *testing.T) {
 	examples := testenv.Value(filepath.Glob("../examples/*.yaml"))(t)
-	testenv.Equal(t, "examples", len(examples), 3)
+	testenv.Equal(t, "examples", len(examples), 4)
 	for _, example := range examples {
 		for _, more := range [][]string{nil, everything} {
 			r := render(t, append([]string{"-f", example}, more...)...)
