@@ -106,7 +106,17 @@ func createBuckets(tx *bolt.Tx) error {
 			return err
 		}
 	}
-	return tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(Format)))
+	return markFormat(tx)
+}
+
+// markFormat has older releases refuse the file when they open it, and not at
+// the first record that they cannot read.
+func markFormat(tx *bolt.Tx) error {
+	meta, mark := tx.Bucket(metaBucket), []byte(strconv.Itoa(StoredFormat))
+	if bytes.Equal(meta.Get(formatKey), mark) {
+		return nil
+	}
+	return meta.Put(formatKey, mark)
 }
 
 func checkFormat(what, text string) error {
@@ -114,8 +124,8 @@ func checkFormat(what, text string) error {
 	switch {
 	case err != nil || format < 1:
 		return fmt.Errorf("%w: %s is not snblend's, since its format is %q", ErrUnreadable, what, text)
-	case format > Format:
-		return newerFormat(what, format)
+	case format > StoredFormat:
+		return newerFormat(what, format, StoredFormat)
 	}
 	return nil
 }
@@ -184,7 +194,7 @@ func (b *boltBackend) swap(_ context.Context, changes []change) ([]bool, error) 
 				return err
 			}
 		}
-		return nil
+		return markFormat(tx)
 	})
 }
 

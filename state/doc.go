@@ -10,8 +10,13 @@ package state
 
 import "errors"
 
-// Format is the version of stored and exported state that this release writes.
+// Format is the version of the exports that this release writes. Their fields have
+// names, and a reader ignores those that it does not know.
 const Format = 1
+
+// StoredFormat is the version of the records that this release writes to a folder or
+// to Redis. It reads every earlier one.
+const StoredFormat = 2
 
 var (
 	// ErrUnreadable marks state that is damaged or in a newer format. Unlike an

@@ -16,6 +16,7 @@ import (
 	"github.com/alicebob/miniredis/v2"
 	bolt "go.etcd.io/bbolt"
 
+	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
@@ -34,19 +35,15 @@ func refuses(t *testing.T, location string, options Options, want string) (messa
 
 // The fixtures were written in format 1 and are never to be made anew.
 func TestFormat1StillOpens(t *testing.T) {
-	copied := func(t *testing.T) string {
-		dir := t.TempDir()
-		testenv.Must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
-		return dir
-	}
-	t.Run("folder", func(t *testing.T) { isPopulated(t, open(t, copied(t), Options{MustExist: true})) })
+	const fixtures = "testdata/format1"
+	t.Run("folder", func(t *testing.T) { isPopulated(t, open(t, copyOf(t, fixtures), Options{MustExist: true})) })
 	t.Run("export", func(t *testing.T) {
 		s := open(t, "", Options{})
 		testenv.Value(s.Import(t.Context(), strings.NewReader(string(testenv.Value(os.ReadFile("testdata/format1/export.jsonl"))(t)))))(t)
 		isPopulated(t, s)
 	})
 	t.Run("redis", func(t *testing.T) {
-		server := testenv.Redis(t, testenv.RedisOptions{Config: []string{"appendonly no", "dir " + copied(t)}})
+		server := testenv.Redis(t, testenv.RedisOptions{Config: []string{"appendonly no", "dir " + copyOf(t, fixtures)}})
 		isPopulated(t, open(t, server.URL(), Options{MustExist: true}))
 	})
 }
@@ -55,19 +52,19 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	dir := t.TempDir()
 	testenv.Must(t, open(t, dir, Options{}).Close())
 	db := testenv.Value(bolt.Open(filepath.Join(dir, boltFile), 0o644, nil))(t)
-	testenv.Must(t, db.Update(func(tx *bolt.Tx) error { return tx.Bucket(metaBucket).Put(formatKey, []byte("2")) }))
+	testenv.Must(t, db.Update(func(tx *bolt.Tx) error { return tx.Bucket(metaBucket).Put(formatKey, []byte("3")) }))
 	testenv.Must(t, db.Close())
 	server := miniredis.RunT(t)
-	testenv.Must(t, server.Set("snblend:format", "2"))
+	testenv.Must(t, server.Set("snblend:format", "3"))
 	for _, location := range []string{dir, "redis://" + server.Addr()} {
 		_, err := Open(t.Context(), location, Options{})
-		testenv.Fails(t, err, "has format 2, and this release reads up to 1; upgrade")
+		testenv.Fails(t, err, "has format 3, and this release reads up to 2; upgrade")
 		testenv.Equal(t, "unreadable", errors.Is(err, ErrUnreadable), true)
 	}
 
 	data := (&record{Object: Object{Stage: Settled}}).encode()
-	binary.PutVarint(data[revisionSize:], Format+1)
-	if _, err := decodeRecord("ztf:o", data); !errors.Is(err, ErrUnreadable) || !strings.Contains(err.Error(), "format 2") {
+	binary.PutVarint(data[revisionSize:], StoredFormat+1)
+	if _, err := decodeRecord("ztf:o", data); !errors.Is(err, ErrUnreadable) || !strings.Contains(err.Error(), "format 3") {
 		t.Fatalf("a newer record gives %v", err)
 	}
 }
@@ -84,6 +81,7 @@ func randomRecord(rng *rand.Rand) *record {
 	r := &record{rank: rng.Int64(), lease: rng.Uint64(), stale: true, Object: Object{
 		Key: key("o"), RA: rng.Float64(), Dec: -1, MJD: 6e4, Trimmed: true, Stage: Held, Failures: 2, Lapses: 3, Error: "é",
 		Outcome: Outcome{"v", []string{"", "r"}, "i", 5}, History: []Notice{{"id", 4, true, 6.5}}, Points: lightcurve.Curve{},
+		Nearest: alert.Nearest{Distance: new(rng.Float64()), Mag: new(19.5)}, Clearest: Sighting{RA: 1, Dec: 2, SNR: 3},
 	}}
 	flux := func() float64 {
 		return []float64{0, math.Copysign(0, -1), float64(rng.Float32()), rng.NormFloat64(), math.MaxFloat64}[rng.IntN(5)]

@@ -22,7 +22,7 @@ func (s *Store) Import(ctx context.Context, r io.Reader) (n int, err error) {
 		return 0, fmt.Errorf("%w: this is not what 'snblend state export' writes", ErrUnreadable)
 	}
 	if header.Format > Format {
-		return 0, newerFormat("the export", header.Format)
+		return 0, newerFormat("the export", header.Format, Format)
 	}
 	if err := s.inherit(ctx, header.Identity); err != nil {
 		return 0, err

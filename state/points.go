@@ -102,7 +102,7 @@ func (r *reader) points() lightcurve.Curve {
 
 func (r *reader) flux(flags int64) float64 {
 	if flags&singleFlux != 0 {
-		return float64(math.Float32frombits(binary.LittleEndian.Uint32(r.bytes(4))))
+		return float64(r.single())
 	}
 	return r.float()
 }

@@ -4,42 +4,30 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// A position that lies on a grid of 1e-7 degrees (0.4 mas), with an error in whole
-// milliarcseconds, takes about five bytes. Any other takes twenty.
-const (
-	stepsPerDegree = 1e7
-	stepsPerArcsec = 1e3
-)
+// gridPlace is the last position that lay on the grid of [sphere.OnGrid]. The next such
+// is stored as steps from it, in about five bytes. Any other position takes twenty.
+type gridPlace sphere.GridPoint
 
-// gridPlace is a position in steps of the grid.
-type gridPlace struct{ ra, dec, err int64 }
-
-func placeOf(p *lightcurve.Point) gridPlace {
-	return gridPlace{
-		ra: int64(math.Round(p.RA * stepsPerDegree)), dec: int64(math.Round(p.Dec * stepsPerDegree)),
-		err: int64(math.Round(float64(p.PositionErr) * stepsPerArcsec)),
-	}
-}
-
-func (g gridPlace) position() (ra, dec float64, err float32) {
-	return float64(g.ra) / stepsPerDegree, float64(g.dec) / stepsPerDegree, float32(float64(g.err) / stepsPerArcsec)
+func placeOf(p *lightcurve.Point) sphere.GridPoint {
+	return sphere.OnGrid(p.RA, p.Dec, float64(p.PositionErr))
 }
 
 func positionFlag(p *lightcurve.Point) int64 {
 	if p.RA == 0 && p.Dec == 0 && p.PositionErr == 0 {
 		return 0
 	}
-	ra, dec, err := placeOf(p).position()
+	ra, dec, err := placeOf(p).Position()
 	if ra == p.RA && dec == p.Dec && err == p.PositionErr {
 		return gridPosition
 	}
 	return freePosition
 }
 
-// append writes a point's position. The receiver is the last one on the grid.
+// append writes a point's position.
 func (g *gridPlace) append(out []byte, p *lightcurve.Point, flags int64) []byte {
 	if flags&freePosition != 0 {
 		out = binary.LittleEndian.AppendUint64(out, math.Float64bits(p.RA))
@@ -47,10 +35,10 @@ func (g *gridPlace) append(out []byte, p *lightcurve.Point, flags int64) []byte 
 		return binary.LittleEndian.AppendUint32(out, math.Float32bits(p.PositionErr))
 	}
 	next := placeOf(p)
-	out = binary.AppendVarint(out, next.ra-g.ra)
-	out = binary.AppendVarint(out, next.dec-g.dec)
-	out = binary.AppendVarint(out, next.err-g.err)
-	*g = next
+	out = binary.AppendVarint(out, next.RA-g.RA)
+	out = binary.AppendVarint(out, next.Dec-g.Dec)
+	out = binary.AppendVarint(out, next.Err-g.Err)
+	*g = gridPlace(next)
 	return out
 }
 
@@ -58,11 +46,11 @@ func (g *gridPlace) append(out []byte, p *lightcurve.Point, flags int64) []byte 
 func (g *gridPlace) read(r *reader, p *lightcurve.Point, flags int64) {
 	if flags&freePosition != 0 {
 		p.RA, p.Dec = r.float(), r.float()
-		p.PositionErr = math.Float32frombits(binary.LittleEndian.Uint32(r.bytes(4)))
+		p.PositionErr = r.single()
 		return
 	}
-	g.ra += r.int()
-	g.dec += r.int()
-	g.err += r.int()
-	p.RA, p.Dec, p.PositionErr = g.position()
+	g.RA += r.int()
+	g.Dec += r.int()
+	g.Err += r.int()
+	p.RA, p.Dec, p.PositionErr = sphere.GridPoint(*g).Position()
 }

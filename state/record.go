@@ -6,8 +6,6 @@ import (
 	"hash/crc32"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/snblend/snblend/alert"
 )
 
 // record is an object with its place in the queues.
@@ -18,6 +16,9 @@ type record struct {
 	rank  int64
 	lease uint64 // the token of the worker that has it, or 0
 	stale bool   // points came in under the lease
+	// unknown holds the fields that a later release has added, as they were stored.
+	// They are written back, so that both releases can share a state.
+	unknown []byte
 }
 
 // A record is stored as its revision, the format, its fields and a checksum.
@@ -27,51 +28,18 @@ const (
 	checksumSize = 4
 )
 
-// stageCodes gives each stage its stored number.
-var stageCodes = []Stage{Settled, Changed, Held, Due, Failed}
-
+// encode writes the current format, in which each field is its tag, its length and
+// its content, in the order of the tags.
 func (r *record) encode() []byte {
-	w := make(writer, 0, 256+40*len(r.Points))
+	w := make(writer, 0, 256+48*len(r.Points))
 	w.fixed(rand.Uint64())
-	w.int(Format)
-	w.float(r.RA)
-	w.float(r.Dec)
-	w.float(r.MJD)
-	w.bool(r.Trimmed)
-	w.int(int64(slices.Index(stageCodes, r.Stage)))
-	w.int(r.rank)
-	w.int(int64(r.lease))
-	w.bool(r.stale)
-	w.int(int64(r.Failures))
-	w.int(int64(r.Lapses))
-	w.text(r.Error)
-	w.text(r.Outcome.Verdict)
-	w.text(r.Outcome.Input)
-	w.int(int64(r.Outcome.Night))
-	w.int(int64(len(r.Outcome.Reasons)))
-	for _, reason := range r.Outcome.Reasons {
-		w.text(reason)
+	w.int(StoredFormat)
+	for tag, f := range fields {
+		start := len(w)
+		f.write(r, &w)
+		w.label(start, tag)
 	}
-	w.int(int64(len(r.History)))
-	for _, n := range r.History {
-		w.text(n.ID)
-		w.int(int64(n.Sequence))
-		w.bool(n.Stands)
-		w.float(n.MJD)
-	}
-	w.points(r.Points)
-	// The last two parts are left off where they are empty, as Nearest is for Rubin.
-	sighted := r.Clearest != (Sighting{})
-	if n := r.Nearest; sighted || n != (alert.Nearest{}) {
-		w.optional(n.Distance)
-		w.optional(n.Mag)
-		w.optional(n.StarScore)
-	}
-	if sighted {
-		w.float(r.Clearest.RA)
-		w.float(r.Clearest.Dec)
-		w.float(r.Clearest.SNR)
-	}
+	w = append(w, r.unknown...)
 	return binary.LittleEndian.AppendUint32(w, crc32.ChecksumIEEE(w))
 }
 
@@ -84,29 +52,18 @@ func decodeRecord(key string, data []byte) (*record, error) {
 		return nil, damaged()
 	}
 	in := reader{data: data[revisionSize:end]}
-	if format := in.int(); format > Format {
-		return nil, newerFormat("the record of "+key, format)
+	format := in.int()
+	if format > StoredFormat {
+		return nil, newerFormat("the record of "+key, format, StoredFormat)
 	}
 	if crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
 		return nil, damaged()
 	}
-	r := &record{Object: Object{Key: parseKey(key), RA: in.float(), Dec: in.float(), MJD: in.float(), Trimmed: in.bool()}}
-	r.Stage = pick(&in, stageCodes, in.int())
-	r.rank, r.lease, r.stale = in.int(), uint64(in.int()), in.bool()
-	r.Failures, r.Lapses, r.Error = int(in.int()), int(in.int()), in.text()
-	r.Outcome = Outcome{Verdict: in.text(), Input: in.text(), Night: int(in.int())}
-	for range in.count() {
-		r.Outcome.Reasons = append(r.Outcome.Reasons, in.text())
-	}
-	for range in.count() {
-		r.History = append(r.History, Notice{in.text(), int(in.int()), in.bool(), in.float()})
-	}
-	r.Points = in.points()
-	if len(in.data) > 0 {
-		r.Nearest = alert.Nearest{Distance: in.optional(), Mag: in.optional(), StarScore: in.optional()}
-	}
-	if len(in.data) > 0 {
-		r.Clearest = Sighting{RA: in.float(), Dec: in.float(), SNR: in.float()}
+	r := &record{Object: Object{Key: parseKey(key), Stage: Settled}}
+	if format == untaggedFormat {
+		r.readUntagged(&in)
+	} else {
+		r.readTagged(&in)
 	}
 	if in.bad || len(in.data) > 0 {
 		return nil, damaged()
@@ -114,6 +71,43 @@ func decodeRecord(key string, data []byte) (*record, error) {
 	return r, nil
 }
 
-func newerFormat(what string, format int64) error {
-	return fmt.Errorf("%w: %s has format %d, and this release reads up to %d; upgrade snblend", ErrUnreadable, what, format, Format)
+func (r *record) readTagged(in *reader) {
+	for last := int64(-1); len(in.data) > 0; {
+		rest := in.data
+		tag := in.int()
+		if tag >= int64(len(fields)) {
+			r.unknown = slices.Clone(rest)
+			in.data = nil
+			return
+		}
+		content := reader{data: in.bytes(in.count())}
+		if tag <= last {
+			in.fail()
+			return
+		}
+		fields[tag].read(r, &content)
+		if content.bad || len(content.data) > 0 {
+			in.fail()
+		}
+		last = tag
+	}
+}
+
+// untaggedFormat has the first fields one after another, with neither tags nor lengths.
+// Such a record stays as it is until its object next changes. That write is atomic like
+// any other, so there is no migration that a kill could leave half done.
+const untaggedFormat = 1
+
+func (r *record) readUntagged(in *reader) {
+	for tag, f := range fields[:tagClearest+1] {
+		// The fields after the points were left off where they were empty.
+		if tag > tagPoints && len(in.data) == 0 {
+			return
+		}
+		f.read(r, in)
+	}
+}
+
+func newerFormat(what string, format, newest int64) error {
+	return fmt.Errorf("%w: %s has format %d, and this release reads up to %d; upgrade snblend", ErrUnreadable, what, format, newest)
 }

@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/redis/go-redis/v9"
 
@@ -23,6 +24,8 @@ type redisBackend struct {
 	client redis.UniversalClient
 	name   string // without credentials
 	prefix string
+	// outdated is set while the mark of the format may be an earlier release's.
+	outdated atomic.Bool
 }
 
 func shardOf(key string) int { return int(crc32.ChecksumIEEE([]byte(key)) % shards) }
@@ -107,9 +110,29 @@ func (b *redisBackend) setNote(ctx context.Context, name string, value []byte) e
 // initNote also restores the mark of the format, which a Redis that was emptied has lost.
 func (b *redisBackend) initNote(ctx context.Context, name string, value []byte) error {
 	return b.pipeline(ctx, func(pipe redis.Pipeliner) {
-		pipe.SetNX(ctx, b.formatKey(), Format, 0)
+		pipe.SetNX(ctx, b.formatKey(), StoredFormat, 0)
 		pipe.SetNX(ctx, b.prefix+":note:"+name, value, 0)
 	})
+}
+
+// raiseFormatScript never lowers the mark, which a later release may have raised meanwhile.
+const raiseFormatScript = `
+if (tonumber(redis.call('GET', KEYS[1])) or 0) < tonumber(ARGV[1]) then
+	redis.call('SET', KEYS[1], ARGV[1])
+end
+return 1`
+
+// markFormat has older releases refuse the state when they start. It waits for the
+// first write of a record, so that merely looking at a state leaves it to them.
+func (b *redisBackend) markFormat(ctx context.Context) error {
+	if !b.outdated.Load() {
+		return nil
+	}
+	if err := b.client.Eval(ctx, raiseFormatScript, []string{b.formatKey()}, StoredFormat).Err(); err != nil {
+		return b.named(err)
+	}
+	b.outdated.Store(false)
+	return nil
 }
 
 // writable replaces, in each shard, a key that never exists. A server that is full,

@@ -92,11 +92,12 @@ func (b *redisBackend) checkFormat(ctx context.Context, mustExist bool) error {
 	case err != nil:
 		return err
 	case values[0] != nil:
+		b.outdated.Store(string(values[0]) != strconv.Itoa(StoredFormat))
 		return checkFormat(b.name+" under the prefix "+b.prefix, string(values[0]))
 	case mustExist:
 		return fmt.Errorf("%s holds %w under the prefix %s; check the database number and redis.prefix", b.name, ErrNoState, b.prefix)
 	}
-	return b.named(b.client.SetNX(ctx, key, Format, 0).Err())
+	return b.named(b.client.SetNX(ctx, key, StoredFormat, 0).Err())
 }
 
 var (

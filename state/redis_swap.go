@@ -72,6 +72,9 @@ func (b *redisBackend) addChange(s *swapCall, shard int, c change) {
 }
 
 func (b *redisBackend) swap(ctx context.Context, changes []change) ([]bool, error) {
+	if err := b.markFormat(ctx); err != nil {
+		return nil, err
+	}
 	calls := map[int]*swapCall{}
 	for i, c := range changes {
 		shard := shardOf(c.key)

@@ -22,8 +22,7 @@ type Options struct {
 	MaxPoints int
 	// MustExist refuses to create a state where there is none.
 	MustExist bool
-	// KeepClearest has [Store.Add] keep [Object.Clearest]. It costs 24 bytes a
-	// record, and releases that lack the option cannot read such a record.
+	// KeepClearest has [Store.Add] keep [Object.Clearest]. It costs 26 bytes a record.
 	KeepClearest bool
 	// Share lets other processes reach a folder through this one, by a socket in it.
 	Share bool

@@ -3,6 +3,7 @@ package state
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 )
 
 // writer appends the fields of a record.
@@ -20,12 +21,39 @@ func (w *writer) bool(v bool) {
 	}
 }
 
+// An optional number starts with one of these.
+const (
+	absent = iota
+	doublePrecision
+	singlePrecision // as most of the numbers in an alert are
+)
+
 // optional leaves out a value that JSON could not carry.
 func (w *writer) optional(v *float64) {
-	given := v != nil && !math.IsNaN(*v) && !math.IsInf(*v, 0)
-	if w.bool(given); given {
+	switch {
+	case v == nil || math.IsNaN(*v) || math.IsInf(*v, 0):
+		w.int(absent)
+	case float64(float32(*v)) == *v:
+		w.int(singlePrecision)
+		w.single(float32(*v))
+	default:
+		w.int(doublePrecision)
 		w.float(*v)
 	}
+}
+
+func (w *writer) single(v float32) { *w = binary.LittleEndian.AppendUint32(*w, math.Float32bits(v)) }
+
+// label puts a tag and a length before what has been written since start, if anything has.
+func (w *writer) label(start, tag int) {
+	length := len(*w) - start
+	if length == 0 {
+		return
+	}
+	var room [2 * binary.MaxVarintLen64]byte
+	head := binary.AppendVarint(room[:0], int64(tag))
+	head = binary.AppendVarint(head, int64(length))
+	*w = slices.Insert(*w, start, head...)
 }
 
 func (w *writer) text(s string) {
@@ -75,9 +103,16 @@ func (r *reader) float() float64 { return math.Float64frombits(binary.LittleEndi
 func (r *reader) bool() bool     { return r.int() != 0 }
 func (r *reader) text() string   { return string(r.bytes(r.count())) }
 
+func (r *reader) single() float32 {
+	return math.Float32frombits(binary.LittleEndian.Uint32(r.bytes(4)))
+}
+
 func (r *reader) optional() *float64 {
-	if !r.bool() {
+	switch r.int() {
+	case absent:
 		return nil
+	case singlePrecision:
+		return new(float64(r.single()))
 	}
 	return new(r.float())
 }
