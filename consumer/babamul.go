@@ -39,6 +39,7 @@ func (p *packet) babamulRubin() alert.Alert {
 	a := rubinAlert(rubinRow{
 		rubinObject: rubinObject{c.Object, c.RA, c.Dec}, RowID: c.SourceID, Asteroid: c.Asteroid, Visit: c.Visit,
 		MJD: c.Midpoint, Band: c.Band, Flux: c.PSFFlux, FluxErr: c.PSFFluxErr, Reliability: c.Reliability,
+		positionErrors: c.positionErrors,
 	}, rubinHistory{})
 	if !a.SolarSystem.Matched {
 		a.Object = cmp.Or(a.Object, p.ObjectID)
@@ -65,6 +66,9 @@ func (p *packet) babamulHistory(unit, lag float64) lightcurve.Curve {
 			}
 			if point.Kind != lightcurve.Limit {
 				point.Flux = r.PSFFlux.Value * unit
+			}
+			if point.Kind == lightcurve.Detection {
+				locate(&point, r.RA, r.Dec, positionErrors{})
 			}
 			if r.PSFFlux.Valid || point.Kind == lightcurve.Limit {
 				points = append(points, point)

@@ -72,6 +72,23 @@ func (c *recordCoder) record(r *record) {
 		codeInteger(c, &p.Withdrawals)
 		codeInteger(c, &p.Exposure)
 		codeInteger(c, &p.Revision)
+		c.position(p)
+	}
+}
+
+// position takes one byte for a point that has none, as most have not.
+func (c *recordCoder) position(p *lightcurve.Point) {
+	located := p.RA != 0 || p.Dec != 0 || p.PositionErr != 0
+	c.flag(&located)
+	if !located {
+		return
+	}
+	err := float64(p.PositionErr)
+	c.float(&p.RA)
+	c.float(&p.Dec)
+	c.float(&err)
+	if c.reading {
+		p.PositionErr = float32(err)
 	}
 }
 

@@ -23,6 +23,7 @@ type rubinObject struct {
 // whose ccdVisitId is a placeholder and so is not read.
 type rubinRow struct {
 	rubinObject
+	positionErrors
 	RowID       int64  `avro:"diaSourceId,diaForcedSourceId"`
 	Asteroid    int64  `avro:"ssObjectId"`
 	Visit       int64  `avro:"visit"`
@@ -92,6 +93,10 @@ func (r *rubinRow) fill(p *lightcurve.Point, kind lightcurve.Kind) {
 		p.Kind = lightcurve.Withdrawn
 	} else if r.Flux.Valid {
 		p.Flux, p.FluxErr = r.Flux.Value, r.FluxErr.Value
+	}
+	// A forced row's position is the object's, and says nothing of this exposure.
+	if p.Kind == lightcurve.Detection {
+		locate(p, r.RA, r.Dec, r.positionErrors)
 	}
 }
 

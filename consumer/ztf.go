@@ -18,6 +18,8 @@ type ztfRow struct {
 	Candid     int64  `avro:"candid"`
 	Programme  number `avro:"programid"`
 	Exposure   number `avro:"exptime"`
+	RA         number `avro:"ra"`
+	Dec        number `avro:"dec"`
 	Sign       string `avro:"isdiffpos"`
 	Mag        number `avro:"magpsf"`
 	MagErr     number `avro:"sigmapsf"`
@@ -36,8 +38,6 @@ type ztfRow struct {
 // candidate is the detection that triggered an alert.
 type candidate struct {
 	ztfRow
-	RA           number `avro:"ra"`
-	Dec          number `avro:"dec"`
 	RB           number `avro:"rb"`
 	DRB          number `avro:"drb"`
 	AsteroidDist number `avro:"ssdistnr"`
@@ -49,6 +49,7 @@ type candidate struct {
 	Exposures    int64  `avro:"ncovhist"`
 
 	// Babamul's, for Rubin
+	positionErrors
 	Midpoint    number `avro:"midpointMjdTai"`
 	SourceID    int64  `avro:"diaSourceId"`
 	Object      int64  `avro:"diaObjectId"`
@@ -130,6 +131,7 @@ func (r *ztfRow) point(forcedRevision int64) lightcurve.Point {
 		if sign := phot.ZTFSign(r.Sign); sign != 0 {
 			p.Flux, p.FluxErr = sign*flux, fluxErr
 		}
+		locate(&p, r.RA, r.Dec, positionErrors{})
 	default:
 		p.Kind = lightcurve.Limit
 		if fluxErr, ok := phot.FromLimit(r.LimitMag.Value); ok {

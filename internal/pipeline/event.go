@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
@@ -71,17 +72,23 @@ func kindOf(stood, stands bool) schemas.EventKind {
 	return schemas.EventNew
 }
 
-// withhold drops the photometry near a proprietary row in its band, since a
-// fitted point may be the mean of a night.
+// withhold drops the photometry and the positions near a proprietary row in its band,
+// since a fitted point may be the mean of a night.
 func withhold(c *schemas.Candidate, stored lightcurve.Curve) {
 	const reach = 0.75 // days
 	private := stored.Where(func(p lightcurve.Point) bool { return p.Proprietary })
 	if c.Fit == nil || len(private) == 0 {
 		return
 	}
+	isPrivate := func(band lightcurve.Band, mjd float64) bool {
+		return slices.ContainsFunc(private, func(q lightcurve.Point) bool { return q.Band == band && math.Abs(q.MJD-mjd) < reach })
+	}
 	fit := *c.Fit
-	fit.Photometry = fit.Photometry.Where(func(p lightcurve.Point) bool {
-		return !slices.ContainsFunc(private, func(q lightcurve.Point) bool { return q.Band == p.Band && math.Abs(q.MJD-p.MJD) < reach })
-	})
+	fit.Photometry = fit.Photometry.Where(func(p lightcurve.Point) bool { return !isPrivate(p.Band, p.MJD) })
+	if fit.Drift != nil {
+		drift := *fit.Drift
+		drift.Track = slices.DeleteFunc(slices.Clone(drift.Track), func(p fitter.TrackPoint) bool { return isPrivate(p.Band, p.MJD) })
+		fit.Drift = &drift
+	}
 	c.Fit, c.Withheld = &fit, len(c.Photometry)-len(fit.Photometry)
 }

@@ -84,7 +84,7 @@ type native = map[string]any
 
 func (o *Object) alert(visit int, cutout []byte) native {
 	const absent = -999.0
-	context := native{"ra": o.RA, "dec": o.Dec, "drb": 0.99, "ssdistnr": absent, "sgscore1": 0.05, "distpsnr1": 0.8, "srmag1": 19.5}
+	context := native{"drb": 0.99, "ssdistnr": absent, "sgscore1": 0.05, "distpsnr1": 0.8, "srmag1": 19.5}
 	switch o.junk {
 	case asteroid:
 		context["ssdistnr"] = 0.0
@@ -95,11 +95,25 @@ func (o *Object) alert(visit int, cutout []byte) native {
 	}
 	trigger := row(o.Visits[visit])
 	maps.Copy(trigger, context)
+	trigger["ra"], trigger["dec"] = o.seenAt(o.Visits[visit])
 	history := []native{}
 	for _, p := range o.Visits[:visit].Between(o.Visits[visit].MJD-historyDays, math.Inf(1)) {
-		history = append(history, row(p))
+		earlier := row(p)
+		if detected(p) {
+			ra, dec := o.seenAt(p)
+			earlier["ra"], earlier["dec"] = goavro.Union("double", ra), goavro.Union("double", dec)
+		}
+		history = append(history, earlier)
 	}
 	return native{"objectId": o.Name, "candidate": trigger, "prv_candidates": history, "cutoutScience": cutout}
+}
+
+// seenAt returns a detection's position. Junk and noise have none but the object's.
+func (o *Object) seenAt(p lightcurve.Point) (ra, dec float64) {
+	if p.Located() {
+		return p.RA, p.Dec
+	}
+	return o.RA, o.Dec
 }
 
 func candid(p lightcurve.Point) int64 { return p.Exposure*1e6 + 15000 }

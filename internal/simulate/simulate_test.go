@@ -80,6 +80,9 @@ func TestAlertsDecodeToWhatWasSimulated(t *testing.T) {
 			if p.Band != want.Band || math.Abs(p.MJD-want.MJD) > 1e-7 || math.Abs(p.Flux-want.Flux) > 1e-5*want.Flux || math.Abs(p.FluxErr/want.FluxErr-1) > 1e-5 {
 				t.Fatalf("%+v was read as %+v", want, p)
 			}
+			if p.Located() != detected(want) || want.Located() && math.Hypot(p.RA-want.RA, p.Dec-want.Dec) > 1e-7 {
+				t.Fatalf("the position of %+v was read as %+v", want, p)
+			}
 		}
 		if packet.MJD < last {
 			t.Fatal("the alerts are out of order")
