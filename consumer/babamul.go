@@ -38,8 +38,8 @@ func (p *packet) babamulRubin() alert.Alert {
 	c := p.Candidate
 	a := rubinAlert(rubinRow{
 		rubinObject: rubinObject{c.Object, c.RA, c.Dec}, RowID: c.SourceID, Asteroid: c.Asteroid, Visit: c.Visit,
-		MJD: c.Midpoint, Band: c.Band, Flux: c.PSFFlux, FluxErr: c.PSFFluxErr, Reliability: c.Reliability,
-		positionErrors: c.positionErrors,
+		MJD: c.Midpoint, Band: c.Band, Flux: c.PSFFlux, FluxErr: c.PSFFluxErr,
+		positionErrors: c.positionErrors, rubinFlags: c.rubinFlags,
 	}, rubinHistory{})
 	if !a.SolarSystem.Matched {
 		a.Object = cmp.Or(a.Object, p.ObjectID)
@@ -49,7 +49,16 @@ func (p *packet) babamulRubin() alert.Alert {
 	if lag != 0 {
 		lag = phot.TAIMinusUTC
 	}
-	a.Points = lightcurve.Merge(a.Points, p.babamulHistory(1, lag))
+	history := p.babamulHistory(1, lag)
+	// A point that names its visit wins over any that does not. So the trigger's forced
+	// row is given the visit too, or a flagged trigger would override it.
+	const sameVisit = 2.0 / phot.Day // days
+	for i := range history {
+		if row := &history[i]; row.Kind == lightcurve.Forced && math.Abs(row.MJD-a.MJD) < sameVisit {
+			row.Exposure = c.Visit
+		}
+	}
+	a.Points = lightcurve.Merge(a.Points, history)
 	return a
 }
 

@@ -24,15 +24,15 @@ type rubinObject struct {
 type rubinRow struct {
 	rubinObject
 	positionErrors
-	RowID       int64  `avro:"diaSourceId,diaForcedSourceId"`
-	Asteroid    int64  `avro:"ssObjectId"`
-	Visit       int64  `avro:"visit"`
-	MJD         number `avro:"midpointMjdTai,midPointTai"`
-	Band        string `avro:"band,filterName"`
-	Flux        number `avro:"psfFlux,psFlux"`
-	FluxErr     number `avro:"psfFluxErr,psFluxErr"`
-	Reliability number `avro:"reliability"`
-	Withdrawn   number `avro:"timeWithdrawnMjdTai,time_withdrawn"`
+	rubinFlags
+	RowID     int64  `avro:"diaSourceId,diaForcedSourceId"`
+	Asteroid  int64  `avro:"ssObjectId"`
+	Visit     int64  `avro:"visit"`
+	MJD       number `avro:"midpointMjdTai,midPointTai"`
+	Band      string `avro:"band,filterName"`
+	Flux      number `avro:"psfFlux,psFlux"`
+	FluxErr   number `avro:"psfFluxErr,psFluxErr"`
+	Withdrawn number `avro:"timeWithdrawnMjdTai,time_withdrawn"`
 }
 
 // rubinHistory goes by Rubin's names and by those of Lasair's stream and API.
@@ -91,11 +91,18 @@ func (r *rubinRow) fill(p *lightcurve.Point, kind lightcurve.Kind) {
 	p.Exposure, p.Revision = r.Visit, r.RowID
 	if r.Withdrawn.Value > 0 {
 		p.Kind = lightcurve.Withdrawn
-	} else if r.Flux.Valid {
-		p.Flux, p.FluxErr = r.Flux.Value, r.FluxErr.Value
+		return
 	}
-	// A forced row's position is the object's, and says nothing of this exposure.
-	if p.Kind == lightcurve.Detection {
+	if !r.Flux.Valid || r.spoiled() {
+		return
+	}
+	p.Flux, p.FluxErr = r.Flux.Value, r.FluxErr.Value
+	switch {
+	case kind == lightcurve.Forced:
+		// Its position is the object's, and says nothing of this exposure.
+	case r.suspect():
+		demote(p)
+	case !r.CentroidFailed.set():
 		locate(p, r.RA, r.Dec, r.positionErrors)
 	}
 }

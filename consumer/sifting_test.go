@@ -27,7 +27,9 @@ func TestSiftingChangesNothingButTheHistoriesOfDroppedAlerts(t *testing.T) {
 			if triage.Reason(a) != reason {
 				t.Errorf("%s: the reason is %q, want %q", m.Origin, triage.Reason(a), reason)
 			}
-			if reason != "" && len(a.Points) < len(want[i].Points) {
+			// The history of a flagged trigger can be one forced row, which takes its place.
+			suspectAlone := len(a.Points) == 1 && a.Points[0].Revision == suspectRevision
+			if reason != "" && (len(a.Points) < len(want[i].Points) || suspectAlone) {
 				spared[a.Survey]++
 				a.Points = want[i].Points
 			}

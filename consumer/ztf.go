@@ -50,12 +50,12 @@ type candidate struct {
 
 	// Babamul's, for Rubin
 	positionErrors
-	Midpoint    number `avro:"midpointMjdTai"`
-	SourceID    int64  `avro:"diaSourceId"`
-	Object      int64  `avro:"diaObjectId"`
-	Asteroid    int64  `avro:"ssObjectId"`
-	Visit       int64  `avro:"visit"`
-	Reliability number `avro:"reliability"`
+	rubinFlags
+	Midpoint number `avro:"midpointMjdTai"`
+	SourceID int64  `avro:"diaSourceId"`
+	Object   int64  `avro:"diaObjectId"`
+	Asteroid int64  `avro:"ssObjectId"`
+	Visit    int64  `avro:"visit"`
 }
 
 const publicProgramme = 1
