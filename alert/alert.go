@@ -30,6 +30,7 @@ type Alert struct {
 	Scores      Scores      `json:"scores"`
 	SolarSystem SolarSystem `json:"solar_system"`
 	Nearest     Nearest     `json:"nearest"`
+	Galaxy      Galaxy      `json:"galaxy,omitzero"`
 	Past        Past        `json:"past"`
 
 	// Points holds the trigger, its history, forced photometry and limits,

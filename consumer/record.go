@@ -34,7 +34,7 @@ type recordCoder struct {
 
 func (c *recordCoder) record(r *record) {
 	a := &r.alert
-	for _, s := range [...]*string{&r.origin, (*string)(&a.Survey), &a.ID, &a.Object} {
+	for _, s := range [...]*string{&r.origin, (*string)(&a.Survey), &a.ID, &a.Object, (*string)(&a.Galaxy.Source)} {
 		c.text(s)
 	}
 	for _, x := range [...]*float64{&a.RA, &a.Dec, &a.MJD, &a.Past.FirstMJD} {
@@ -45,6 +45,7 @@ func (c *recordCoder) record(r *record) {
 	}
 	for _, x := range [...]**float64{
 		&a.Scores.RB, &a.Scores.DRB, &a.Scores.Reliability, &a.SolarSystem.Distance, &a.Nearest.Distance, &a.Nearest.Mag, &a.Nearest.StarScore,
+		&a.Galaxy.Z, &a.Galaxy.ZErr, &a.Galaxy.MagR, &a.Galaxy.Offset,
 	} {
 		known := *x != nil
 		if c.flag(&known); known && c.reading {
@@ -54,6 +55,7 @@ func (c *recordCoder) record(r *record) {
 			c.float(*x)
 		}
 	}
+	c.single(&a.Galaxy.SNR)
 	points := len(a.Points)
 	for _, n := range [...]*int{&a.Past.Detections, &a.Past.Exposures, &points} {
 		codeInteger(c, n)
@@ -83,12 +85,16 @@ func (c *recordCoder) position(p *lightcurve.Point) {
 	if !located {
 		return
 	}
-	err := float64(p.PositionErr)
 	c.float(&p.RA)
 	c.float(&p.Dec)
-	c.float(&err)
+	c.single(&p.PositionErr)
+}
+
+func (c *recordCoder) single(x *float32) {
+	wide := float64(*x)
+	c.float(&wide)
 	if c.reading {
-		p.PositionErr = float32(err)
+		*x = float32(wide)
 	}
 }
 

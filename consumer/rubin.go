@@ -40,6 +40,8 @@ type rubinHistory struct {
 	Object        rubinObject `avro:"diaObject"`
 	Sources       []rubinRow  `avro:"prvDiaSources,diaSourcesList,diaSources" bulk:"true"`
 	ForcedSources []rubinRow  `avro:"prvDiaForcedSources,diaForcedSourcesList,diaForcedSources" bulk:"true"`
+	// Lasair sends these beside the history. The packet embeds them from here, for ZTF too.
+	crossMatches
 }
 
 func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
@@ -49,6 +51,7 @@ func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 		MJD: trigger.MJD.Value, Negative: trigger.Flux.Value < 0,
 		Scores:      alert.Scores{Reliability: within(trigger.Reliability, 0, 1)},
 		SolarSystem: alert.SolarSystem{Matched: trigger.Asteroid != 0},
+		Galaxy:      h.galaxy(alert.Nearest{}, trigger.Flux.Value, trigger.FluxErr.Value),
 	}
 	scratch := unmerged.Get().(*lightcurve.Curve)
 	defer unmerged.Put(scratch)
@@ -73,6 +76,9 @@ func (p *packet) lasair(h rubinHistory) (alert.Alert, error) {
 		return alert.Alert{}, errors.New("it holds no photometry: its list of sources is empty")
 	}
 	h.Object = rubinObject{cmp.Or(h.Object.ID, p.ID), cmp.Or(h.Object.RA, p.RA), cmp.Or(h.Object.Dec, p.Dec)}
+	if len(h.Lasair.Sherlock) == 0 {
+		h.Lasair = p.Lasair
+	}
 	trigger := slices.MaxFunc(h.Sources, func(a, b rubinRow) int { return cmp.Compare(a.MJD.Value, b.MJD.Value) })
 	h.Sources = slices.DeleteFunc(h.Sources, func(r rubinRow) bool { return r == trigger })
 	return rubinAlert(trigger, h), nil

@@ -78,6 +78,7 @@ func (p *packet) ztfHead() alert.Alert {
 		Past:   alert.Past{Detections: int(max(c.Detections, 0)), Exposures: int(max(c.Exposures, 0))},
 		Points: lightcurve.Curve{trigger},
 	}
+	a.Galaxy = p.galaxy(a.Nearest, trigger.Flux, trigger.FluxErr)
 	if first := c.FirstJD.Value - phot.JDOffset; lightcurve.PlausibleMJD(first) {
 		a.Past.FirstMJD = first
 	}

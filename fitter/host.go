@@ -24,6 +24,9 @@ type Host struct {
 	MagR *float64 `json:"mag_r"`
 	// Offset is the angle between the galaxy's centre and the transient, in arcsec.
 	Offset *float64 `json:"offset"`
+	// Source says where all this came from: "table", or the cross-match in an alert
+	// ("pan-starrs", "fink" or "sherlock"). The fit does not depend on it.
+	Source string `json:"source,omitempty"`
 }
 
 // photometricError is the error in z / (1 + z) of a redshift that comes with none.

@@ -83,7 +83,7 @@ func TestCandidatesWithEmptyPartsEncode(t *testing.T) {
 }
 
 func TestWhatIsUnknownStaysUnknownInAvro(t *testing.T) {
-	for _, host := range []*fitter.Host{nil, {Listed: false}, {Listed: true, Z: new(0.0)}} {
+	for _, host := range []*fitter.Host{nil, {Listed: false}, {Listed: true, Z: new(0.0), Source: "fink"}} {
 		c := schemas.Candidate{Format: 1, Result: filter.Result{Host: host, Fit: &fitter.Fit{Score: 3}}}
 		got := testenv.Value(schemas.DecodeCandidate(candidateContainer(t, c)))(t)
 		testenv.Equal(t, "host", got.Host, host)

@@ -77,7 +77,7 @@ func (s *Store) addObjects(ctx context.Context, keys []string, news []Object) (t
 
 // objectOf leaves the points as they are, since merging sorts and sifts them anyway.
 func objectOf(a alert.Alert) (Object, bool) {
-	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Nearest: a.Nearest, Points: a.Points}
+	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Nearest: a.Nearest, Galaxy: a.Galaxy, Points: a.Points}
 	if !lightcurve.PlausibleMJD(o.MJD) || !slices.ContainsFunc(o.Points, lightcurve.Point.Valid) {
 		if o.Points = lightcurve.Merge(o.Points, nil); len(o.Points) == 0 {
 			return o, false
@@ -92,22 +92,26 @@ func objectOf(a alert.Alert) (Object, bool) {
 	return o, o.Valid()
 }
 
-// merge adds other's points and position to o.
+// merge adds other's points, position and galaxy to o.
 func (s *Store) merge(o, other *Object) {
 	if cmp.Or(cmp.Compare(other.MJD, o.MJD), cmp.Compare(other.RA, o.RA), cmp.Compare(other.Dec, o.Dec)) > 0 {
 		o.MJD, o.RA, o.Dec, o.Nearest = other.MJD, other.RA, other.Dec, other.Nearest
 	}
 	o.Clearest = clearer(o.Clearest, other.Clearest)
+	if alert.CompareGalaxies(other.Galaxy, o.Galaxy) > 0 {
+		o.Galaxy = other.Galaxy
+	}
 	o.Points = lightcurve.Merge(o.Points, other.Points)
 	o.Trimmed = o.Trimmed || other.Trimmed || len(o.Points) > s.maxPoints
 	o.Points = thin(o.Points, s.maxPoints)
 }
 
-// absorb merges into a record, queues it if its points or its clearest sighting change, and reports whether anything did.
+// absorb merges into a record, queues it if its points, its clearest sighting or its galaxy change,
+// and reports whether anything did.
 func (s *Store) absorb(r *record, other *Object) bool {
 	old := r.Object
 	s.merge(&r.Object, other)
-	if slices.Equal(old.Points, r.Points) && old.Clearest == r.Clearest {
+	if slices.Equal(old.Points, r.Points) && old.Clearest == r.Clearest && alert.CompareGalaxies(old.Galaxy, r.Galaxy) == 0 {
 		return old.MJD != r.MJD || old.RA != r.RA || old.Dec != r.Dec || old.Trimmed != r.Trimmed
 	}
 	r.Failures, r.Lapses = 0, 0

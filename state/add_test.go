@@ -25,8 +25,14 @@ func orderAndRepeats(t *testing.T, fresh func() *Store) {
 			day := rng.IntN(30)
 			a := alertOf(fmt.Sprint("o", rng.IntN(3)), day, day+1+rng.IntN(3), day+5)
 			a.RA += float64(rng.IntN(2))
+			a.Galaxy = []alert.Galaxy{
+				{},
+				{Source: alert.PanSTARRS, Offset: new(rng.Float64()), SNR: float32(rng.IntN(3))},
+				{Source: alert.Fink, Z: new(rng.Float64()), SNR: float32(rng.IntN(2))},
+			}[rng.IntN(3)]
 			for i := range a.Points {
 				p := &a.Points[i]
+				p.RA, p.PositionErr = float64(rng.IntN(3)), float32(rng.IntN(2))
 				p.Kind, p.Revision, p.Proprietary = lightcurve.Kind(rng.IntN(4)), rng.Int64N(2), rng.IntN(9) == 0
 				p.Flux += float64(rng.IntN(2))
 			}

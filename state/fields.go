@@ -23,6 +23,7 @@ const (
 	tagPoints
 	tagNearest
 	tagClearest
+	tagGalaxy
 )
 
 // fields is indexed by tag.
@@ -34,6 +35,7 @@ var fields = [...]field{
 	tagPoints:   {write: (*record).writePoints, read: (*record).readPoints},
 	tagNearest:  {write: (*record).writeNearest, read: (*record).readNearest},
 	tagClearest: {write: (*record).writeClearest, read: (*record).readClearest},
+	tagGalaxy:   {write: (*record).writeGalaxy, read: (*record).readGalaxy},
 }
 
 func (r *record) writeLatest(w *writer) {
@@ -136,4 +138,25 @@ func (r *record) writeClearest(w *writer) {
 
 func (r *record) readClearest(in *reader) {
 	r.Clearest = Sighting{RA: in.float(), Dec: in.float(), SNR: in.float()}
+}
+
+func (r *record) writeGalaxy(w *writer) {
+	g := &r.Galaxy
+	if g.Source == "" {
+		return
+	}
+	w.text(string(g.Source))
+	w.optional(g.Z)
+	w.optional(g.ZErr)
+	w.optional(g.MagR)
+	w.optional(g.Offset)
+	w.single(g.SNR)
+}
+
+func (r *record) readGalaxy(in *reader) {
+	r.Galaxy = alert.Galaxy{
+		Source: alert.GalaxySource(in.text()),
+		Z:      in.optional(), ZErr: in.optional(), MagR: in.optional(), Offset: in.optional(),
+		SNR: in.single(),
+	}
 }

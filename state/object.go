@@ -54,6 +54,8 @@ type Object struct {
 	// Clearest is the position from the alert with the highest signal-to-noise
 	// ratio, of those that were added under [Options.KeepClearest].
 	Clearest Sighting `json:"clearest,omitzero"`
+	// Galaxy is the best that any alert has named, by [alert.CompareGalaxies].
+	Galaxy alert.Galaxy `json:"galaxy,omitzero"`
 	// Points holds measurements and limits. Trimmed is set once they have been
 	// binned to keep within [Options.MaxPoints].
 	Points  lightcurve.Curve `json:"points"`

@@ -4,8 +4,25 @@ import (
 	"bytes"
 	"testing"
 
+	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/internal/testenv"
 )
+
+func TestABetterGalaxyMakesAnObjectChangedAndIsExported(t *testing.T) {
+	bare, matched := alertOf("o", 5), alertOf("o", 5)
+	matched.Galaxy = alert.Galaxy{Source: alert.Fink, Z: new(0.4), SNR: 12.3}
+	s := open(t, "", Options{})
+	for _, a := range []alert.Alert{bare, matched} {
+		add(t, s, a)
+		finish(t, s, Report{Job: claimOne(t, s, Changed), Next: Settled})
+	}
+	add(t, s, matched, bare)
+	testenv.Equal(t, "stage after repeats", get(t, s, "o").Stage, Settled)
+
+	other := open(t, "", Options{})
+	testenv.Value(other.Import(t.Context(), bytes.NewBufferString(exported(t, s))))(t)
+	testenv.Equal(t, "imported galaxy", get(t, other, "o").Galaxy, matched.Galaxy)
+}
 
 func TestTheClearestSightingIsKeptAndMakesAnObjectChanged(t *testing.T) {
 	clearest, latest := alertOf("o", 5), alertOf("o", 5, 7)

@@ -196,7 +196,7 @@ func (e *evaluation) read(ctx context.Context, paths []string) ([]evaluate.Case,
 		}
 		delete(unseen, c.Object)
 		c.PerYear = c.Truth.PerYear
-		c.Host = e.galaxies.find(curve.Object, curve.Position)
+		c.Host = e.galaxies.find(curve)
 		if c.Profile, err = e.profiles.For(curve.Survey); err != nil {
 			return nil, err
 		}

@@ -54,6 +54,6 @@ func TestEvaluateGivesInjectedDoublesNoHostAndNoRate(t *testing.T) {
 	galaxies := writeInput(t, dir, "hosts.csv", "object,z\na,0.2\n")
 	r := evaluateJSON(t, "--hosts", galaxies, "--inject.count", "1", "--nightly", curves)
 	single, double := r.Objects[0], r.Objects[1]
-	testenv.Equal(t, "hosts", []*fitter.Host{single.Host, double.Host}, []*fitter.Host{{Listed: true, Z: new(0.2)}, nil})
+	testenv.Equal(t, "hosts", []*fitter.Host{single.Host, double.Host}, []*fitter.Host{{Source: "table", Listed: true, Z: new(0.2)}, nil})
 	testenv.Equal(t, "a year", r.PerYear, &evaluate.Yearly{Objects: 1, Unlensed: 7})
 }

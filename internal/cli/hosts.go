@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -13,7 +14,6 @@ import (
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/lcfile"
-	"github.com/snblend/snblend/internal/sphere"
 )
 
 // hostTable is the table of galaxies that --hosts names, if it names any.
@@ -53,14 +53,14 @@ func (h *hostTable) load(ctx context.Context) (err error) {
 	return nil
 }
 
-// find is [hosts.Table.Find], counted for [hostTable.warn]. It may be called from any goroutine.
-func (h *hostTable) find(object string, position *sphere.Position) *fitter.Host {
-	if h.table == nil {
-		return nil
+// find returns what the table says of a curve, counted for [hostTable.warn], or else what
+// the curve's alerts do. It may be called from any goroutine.
+func (h *hostTable) find(c lcfile.Curve) *fitter.Host {
+	listed := h.table.Find(c.Object, c.Position)
+	if h.table != nil {
+		h.tally.Add(listed)
 	}
-	host := h.table.Find(object, position)
-	h.tally.Add(host)
-	return host
+	return cmp.Or(listed, hosts.FromAlert(c.Galaxy))
 }
 
 // warn tells the user, once, if the table does not suit the objects that were looked up.
@@ -86,7 +86,7 @@ func (h *hostTable) observe(r filter.Result, _ time.Duration) {
 func (h *hostTable) subjects(curves []lcfile.Curve) []filter.Subject {
 	subjects := make([]filter.Subject, len(curves))
 	for i, c := range curves {
-		subjects[i] = filter.Subject{Object: c.Object, Curve: c.Points, Host: h.find(c.Object, c.Position)}
+		subjects[i] = filter.Subject{Object: c.Object, Curve: c.Points, Host: h.find(c)}
 	}
 	h.warn()
 	return subjects

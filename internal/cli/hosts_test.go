@@ -16,15 +16,15 @@ import (
 func TestFitWeighsHostsAndWarnsOfATableThatDoesNotSuit(t *testing.T) {
 	dir := t.TempDir()
 	curves := writeInput(t, dir, "curves.csv", "object,mjd,band,mag,magerr,ra,dec\na,60000,g,20,0.1,10,20\nb,60000,g,20,0.1,,\n")
-	unlisted := &fitter.Host{Listed: false}
+	unlisted := &fitter.Host{Source: "table", Listed: false}
 	for _, c := range []struct {
 		table, warning string
 		want           []*fitter.Host
 	}{
-		{table: "object,z\nb,0.2\n", want: []*fitter.Host{unlisted, {Listed: true, Z: new(0.2)}}},
-		{table: "ra,dec,z\n10,20.001,0.2\n", warning: "objects that have none (1 of 2)", want: []*fitter.Host{{Listed: true, Z: new(0.2), Offset: new(3.6)}, nil}},
+		{table: "object,z\nb,0.2\n", want: []*fitter.Host{unlisted, {Source: "table", Listed: true, Z: new(0.2)}}},
+		{table: "ra,dec,z\n10,20.001,0.2\n", warning: "objects that have none (1 of 2)", want: []*fitter.Host{{Source: "table", Listed: true, Z: new(0.2), Offset: new(3.6)}, nil}},
 		{table: "object,z\nc,0.2\n", warning: "a galaxy for none of the objects", want: []*fitter.Host{unlisted, unlisted}},
-		{table: "object,mag_r,zz\na,19,0.2\n", warning: "no row has a redshift", want: []*fitter.Host{{Listed: true, MagR: new(19.0)}, unlisted}},
+		{table: "object,mag_r,zz\na,19,0.2\n", warning: "no row has a redshift", want: []*fitter.Host{{Source: "table", Listed: true, MagR: new(19.0)}, unlisted}},
 	} {
 		stdout, stderr := runFiles(t, 0, "fit", "--json", "--hosts", writeInput(t, dir, "hosts.csv", c.table), curves)
 		results := jsonLines[filter.Result](t, stdout)
@@ -45,7 +45,7 @@ func TestAReplayPublishesHostsAndTakesAChangedTableAfterARequeue(t *testing.T) {
 	alerts, season := filepath.Join(dir, "alerts.tar.gz"), filepath.Join(dir, "season")
 	stdout, _ := runFiles(t, 0, "replay", "--json", "--final-only", alerts)
 	plain := jsonLines[schemas.Candidate](t, stdout)[0]
-	testenv.Equal(t, "host without a table", plain.Host, nil)
+	testenv.Equal(t, "source of the host without a table", plain.Host.Source, "pan-starrs")
 
 	// A watched object has its events whatever the host does to its verdict.
 	watchlist := writeInput(t, dir, "watch.csv", "object\n"+plain.Object+"\n")
@@ -69,4 +69,14 @@ func TestAReplayPublishesHostsAndTakesAChangedTableAfterARequeue(t *testing.T) {
 	if first[0].ID == second[0].ID {
 		t.Errorf("both events have the id %s", first[0].ID)
 	}
+}
+
+func TestFitTakesTheHostFromAlertsUnlessThereIsATable(t *testing.T) {
+	const row = `{"objectId":"a","candidate":{"jd":%d.5,"fid":1,"isdiffpos":"t","magpsf":20,"sigmapsf":%g,"sgscore1":0.1,"distpsnr1":%g}}`
+	dir := t.TempDir()
+	alerts := writeInput(t, dir, "alerts.jsonl", fmt.Sprintf(row+"\n"+row+"\n"+row, 2460000, 0.2, 0.9, 2460001, 0.05, 0.5, 2460002, 0.1, 0.7))
+	stdout, _ := runFiles(t, 0, "fit", "--json", alerts)
+	testenv.Equal(t, "the clearest alert's", jsonLines[filter.Result](t, stdout)[0].Host, &fitter.Host{Source: "pan-starrs", Listed: true, Offset: new(0.5)})
+	stdout, _ = runFiles(t, 0, "fit", "--json", "--hosts", writeInput(t, dir, "hosts.csv", "object,z\na,0.2\n"), alerts)
+	testenv.Equal(t, "the table's", jsonLines[filter.Result](t, stdout)[0].Host, &fitter.Host{Source: "table", Listed: true, Z: new(0.2)})
 }

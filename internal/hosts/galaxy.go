@@ -18,7 +18,7 @@ type galaxy struct {
 
 // host describes the galaxy as seen from a transient, whose position may be nil.
 func (g *galaxy) host(transient *sphere.Position) *fitter.Host {
-	h := &fitter.Host{Z: widen(g.z), ZErr: widen(g.zErr), MagR: widen(g.magR)}
+	h := &fitter.Host{Z: widen(g.z), ZErr: widen(g.zErr), MagR: widen(g.magR), Source: FromTable}
 	// A join of tables leaves a row with nothing but a name where it found no galaxy.
 	h.Listed = h.Z != nil || h.MagR != nil || g.position.Valid()
 	if transient != nil && g.position.Valid() {

@@ -94,7 +94,7 @@ func (t *Table) Find(object string, position *sphere.Position) *fitter.Host {
 		g = t.nearest(*position)
 	}
 	if g == nil {
-		return &fitter.Host{Listed: false}
+		return &fitter.Host{Listed: false, Source: FromTable}
 	}
 	return g.host(position)
 }

@@ -25,6 +25,10 @@ func load(t *testing.T, text string) (*hosts.Table, error) {
 
 func same(t *testing.T, what string, got, want *fitter.Host) {
 	t.Helper()
+	if want != nil {
+		want = new(*want)
+		want.Source = "table"
+	}
 	testenv.Equal(t, what, string(testenv.Value(json.Marshal(got))(t)), string(testenv.Value(json.Marshal(want))(t)))
 }
 

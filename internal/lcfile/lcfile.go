@@ -29,8 +29,10 @@ type Curve struct {
 	Points lightcurve.Curve // limits included
 	// Position is the median of the rows' or alerts' positions, and nil if they give none.
 	Position *sphere.Position
-	Path     string // of the first file that held it
-	Form     string // what that file was recognised as
+	// Galaxy is the best that the object's alerts name. A table names none.
+	Galaxy alert.Galaxy
+	Path   string // of the first file that held it
+	Form   string // what that file was recognised as
 	// Columns says what each column of a table was taken for.
 	Columns []Use
 	// Notes says what was assumed or left out in reading the file.
@@ -113,6 +115,9 @@ func Read(ctx context.Context, files []File, s Settings, d *consumer.Decoder) it
 				}
 				if i, ok := index[key]; ok {
 					gathered[i].Points = lightcurve.Merge(gathered[i].Points, c.Points)
+					if alert.CompareGalaxies(c.Galaxy, gathered[i].Galaxy) > 0 {
+						gathered[i].Galaxy = c.Galaxy
+					}
 				} else if c.Object != "" {
 					index[key], gathered = len(gathered), append(gathered, c)
 				}
@@ -201,7 +206,7 @@ func (f File) readAlerts(ctx context.Context, d *consumer.Decoder, yield func(It
 				return
 			}
 			for i, a := range alerts {
-				curve := Curve{Object: a.Object, Survey: a.Survey, Points: a.Points, Position: sphere.At(a.RA, a.Dec), Path: m.Origin, Form: "alert"}
+				curve := Curve{Object: a.Object, Survey: a.Survey, Points: a.Points, Position: sphere.At(a.RA, a.Dec), Galaxy: a.Galaxy, Path: m.Origin, Form: "alert"}
 				if !yield(Item{Curve: curve, Alert: &alerts[i]}, nil) {
 					return
 				}

@@ -5,16 +5,20 @@ import (
 	"fmt"
 
 	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/state"
 )
 
-// hostOf looks for the galaxy at the position of the object's clearest alert.
+// hostOf returns what the table of hosts says, or without one what the alerts do.
+//
+// The table is searched at the position of the object's clearest alert.
 // That is the most accurate one, it does not depend on the order of the alerts,
 // and a faint late alert does not move it and so cause a fit. The latest alert
 // stands in for an object that was stored before there was a table.
 func (p *Pipeline) hostOf(o *state.Object) *fitter.Host {
-	return p.Hosts.Find(o.Name, cmp.Or(sphere.At(o.Clearest.RA, o.Clearest.Dec), sphere.At(o.RA, o.Dec)))
+	position := cmp.Or(sphere.At(o.Clearest.RA, o.Clearest.Dec), sphere.At(o.RA, o.Dec))
+	return cmp.Or(p.Hosts.Find(o.Name, position), hosts.FromAlert(o.Galaxy))
 }
 
 // appendHost adds a host to the data of a digest. Without one it adds nothing,
@@ -23,7 +27,7 @@ func appendHost(data []byte, host *fitter.Host) []byte {
 	if host == nil {
 		return data
 	}
-	data = fmt.Appendf(data, " host %t", host.Listed)
+	data = fmt.Appendf(data, " host %s %t", host.Source, host.Listed)
 	for _, value := range []*float64{host.Z, host.ZErr, host.MagR, host.Offset} {
 		if value == nil {
 			data = append(data, " unknown"...)

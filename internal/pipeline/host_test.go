@@ -51,7 +51,7 @@ func TestTheHostIsThatOfTheClearestAlertInAnyOrder(t *testing.T) {
 	r := newHostRig(t)
 	r.replay(messages...)
 	want := r.lastEvent()
-	testenv.Equal(t, "host", want.Host, &fitter.Host{Listed: true, Z: new(0.2), Offset: new(2.0)})
+	testenv.Equal(t, "host", want.Host, &fitter.Host{Listed: true, Z: new(0.2), Offset: new(2.0), Source: "table"})
 
 	fits := r.examiner.fits.Load()
 	r.replay(message("a", 9, outside))
@@ -74,6 +74,42 @@ func TestAnotherHostIsAnotherInput(t *testing.T) {
 	if last := r.lastEvent(); last.ID == before || *last.Host.Z != 0.3 {
 		t.Errorf("the event has the id %s after %s, and the host %+v", last.ID, before, last.Host)
 	}
+}
+
+func TestWithoutATableTheHostIsTheBestThatAnAlertNames(t *testing.T) {
+	galaxies := map[int]alert.Galaxy{
+		1: {Source: alert.PanSTARRS, Offset: new(0.3), SNR: 50},
+		2: {Source: alert.Sherlock, Z: new(0.3), Offset: new(0.5), SNR: 20},
+		3: {Source: alert.Sherlock, Z: new(0.3), Offset: new(0.7), SNR: 10},
+	}
+	newAlertRig := func() *rig {
+		r := newRig(t, "")
+		r.parts.Decoder = decoderFunc(func(m consumer.Message) ([]alert.Alert, error) {
+			alerts, err := decode(m)
+			a := &alerts[0]
+			a.RA, a.Dec, a.Galaxy = 10, 20, galaxies[int(a.MJD-day0)]
+			return alerts, err
+		})
+		return r
+	}
+	messages := []consumer.Message{message("a", 1, plain), message("a", 2, plain), message("a", 3, plain), message("a", 4, lensed)}
+	r := newAlertRig()
+	r.replay(messages...)
+	testenv.Equal(t, "host", r.lastEvent().Host, &fitter.Host{Listed: true, Z: new(0.3), Offset: new(0.5), Source: "sherlock"})
+
+	slices.Reverse(messages)
+	reversed := newAlertRig()
+	reversed.replay(slices.Concat(messages, messages)...)
+	testenv.Equal(t, "id in another order", reversed.lastEvent().ID, r.lastEvent().ID)
+
+	overridden := newAlertRig()
+	overridden.useHosts("ra,dec,z\n50,20,0.2\n")
+	overridden.replay(messages...)
+	testenv.Equal(t, "host with a table", overridden.lastEvent().Host, &fitter.Host{Listed: false, Source: "table"})
+
+	bare := newAlertRig()
+	bare.replay(message("a", 4, lensed))
+	testenv.Equal(t, "host where no alert names one", bare.lastEvent().Host, nil)
 }
 
 // A change of this digest would have every stored object fitted and announced again.

@@ -84,7 +84,10 @@ type native = map[string]any
 
 func (o *Object) alert(visit int, cutout []byte) native {
 	const absent = -999.0
-	context := native{"drb": 0.99, "ssdistnr": absent, "sgscore1": 0.05, "distpsnr1": 0.8, "srmag1": 19.5}
+	context := native{"drb": 0.99, "ssdistnr": absent, "sgscore1": absent, "distpsnr1": absent, "srmag1": absent}
+	if g := o.Source.Galaxy; g.Listed && *g.MagR <= catalogueDepth {
+		context["sgscore1"], context["distpsnr1"], context["srmag1"] = 0.05, *g.Offset, *g.MagR
+	}
 	switch o.junk {
 	case asteroid:
 		context["ssdistnr"] = 0.0

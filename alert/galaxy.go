@@ -1,0 +1,59 @@
+package alert
+
+import "cmp"
+
+// GalaxySource names the cross-match that found a galaxy.
+type GalaxySource string
+
+// The cross-matches that alerts carry.
+const (
+	PanSTARRS GalaxySource = "pan-starrs" // ZTF's own
+	Fink      GalaxySource = "fink"       // with the photometric redshifts of the Legacy Surveys
+	Sherlock  GalaxySource = "sherlock"   // Lasair's
+)
+
+// Galaxy is the galaxy that an alert places its object in. The zero Galaxy means
+// that the alert cannot tell, not that there is none. A nil field is unknown.
+type Galaxy struct {
+	Source GalaxySource `json:"source"`
+	Z      *float64     `json:"z,omitempty"`
+	ZErr   *float64     `json:"z_err,omitempty"`
+	MagR   *float64     `json:"mag_r,omitempty"`  // AB
+	Offset *float64     `json:"offset,omitempty"` // from the trigger, arcsec
+	// SNR is the trigger's signal-to-noise ratio. The higher it is, the better is the
+	// position that was matched.
+	SNR float32 `json:"snr"`
+}
+
+// CompareGalaxies orders what the alerts of one object say, from worst to best: a galaxy
+// with a redshift beats one without, and then that of the clearer alert wins. It returns 0
+// only for equal values, so the best does not depend on the order of the alerts.
+func CompareGalaxies(a, b Galaxy) int {
+	return cmp.Or(
+		compareKnown(a.Source != "", b.Source != ""),
+		compareKnown(a.Z != nil, b.Z != nil),
+		cmp.Compare(a.SNR, b.SNR),
+		cmp.Compare(a.Source, b.Source),
+		compareOptional(a.Z, b.Z),
+		compareOptional(a.ZErr, b.ZErr),
+		compareOptional(a.MagR, b.MagR),
+		compareOptional(a.Offset, b.Offset),
+	)
+}
+
+func compareKnown(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return 1
+	}
+	return -1
+}
+
+func compareOptional(a, b *float64) int {
+	if a == nil || b == nil {
+		return compareKnown(a != nil, b != nil)
+	}
+	return cmp.Compare(*a, *b)
+}
