@@ -52,6 +52,10 @@ func (s Selection) secondImage(f *fitter.Fit, delay, score float64) []Criterion 
 	if s.UseScore {
 		out = append(out, test("score", f.Score, ">=", score))
 	}
+	// An unlensed supernova with a bump stays put.
+	if s.UseScore && f.Drift != nil {
+		out = append(out, test("score_with_drift", f.Score+f.Drift.Score, ">=", score))
+	}
 	out = append(out,
 		test("delay", f.Delay.Median, ">=", delay),
 		test("delay_probability", f.Probability(func(d fitter.Draw) bool { return d.Delay >= delay }), ">=", s.DelayProbability),

@@ -56,7 +56,7 @@ func (c *class) supernova() bool { return c.demography != nil && c.demography.Su
 // peculiarShare is that of all unlensed supernovae which look like so many images of the class.
 func (c *class) peculiarShare(images int) float64 {
 	const calibratedClasses = 5
-	share := census.CalibrationOf(c.Name).Peculiar
+	share := census.CalibrationOf(c.Class).Peculiar
 	if images == 2 && share > 0 {
 		share = census.PeculiarPairs / calibratedClasses
 	}

@@ -22,8 +22,8 @@ const (
 	// activeSupernova is the share of supernovae that seem to vary far from their peak,
 	// through a bad reference image or an active nucleus beside them.
 	activeSupernova = 0.001
-	// maxLogOdds keeps a probability away from 0 and 1.
-	maxLogOdds = 30
+	// These keep a probability from rounding to 0 or 1.
+	minLogOdds, maxLogOdds = -600, 30
 	// sourceDraws are the draws behind a redshift and a magnification.
 	sourceDraws = 300
 )
@@ -106,7 +106,7 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 		Drift:        evidence(both, lensedWithDrift) - logSupernovae - withHost,
 		NotSupernova: logSupernovae + logActive - logRivals,
 	}
-	l.PLensed = 1 / (1 + math.Exp(-min(max(l.Evidence.LogOdds(), -20*maxLogOdds), maxLogOdds)))
+	l.PLensed = 1 / (1 + math.Exp(-min(max(l.Evidence.LogOdds(), minLogOdds), maxLogOdds)))
 	l.describeSource(both, rng)
 	l.Alternative = describeAlternative(one, best, rng)
 	l.Alternative.Probability = math.Exp(best.logEvidence - logAdd(logRivals, logLensed))

@@ -13,7 +13,7 @@ import (
 func TestTheTablesShowEachKindOfResult(t *testing.T) {
 	const (
 		lensed   = " If lensed: Ia at z 0.81 (0.74 to 0.88), magnified 18.2 (12.5 to 25.1) times"
-		evidence = " Log odds -0.8: base rate -8.3, brightness +5.6, delay -0.4, host +2.5, not a supernova -0.2"
+		evidence = " Log odds -0.8: base rate -8.3, brightness +5.6, delay -0.4, host +2.5, drift +0.0, not a supernova -0.2"
 		measured = " 23.4 (22.1-24.9) 0.71 (0.65-0.78) 12.5"
 	)
 	for _, c := range []struct {

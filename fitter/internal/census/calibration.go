@@ -1,6 +1,10 @@
 package census
 
-import "math"
+import (
+	"math"
+
+	"github.com/snblend/snblend/fitter/internal/population"
+)
 
 // Calibration corrects a class's rates for what its shapes get wrong. A few templates
 // stand for all core-collapse supernovae, so one that is unlike them often fits another
@@ -28,17 +32,18 @@ const (
 
 var calibrations = map[string]Calibration{
 	"ia":       {Peculiar: 0.009, Weight: 1.3, Tilt: 3},
-	"stripped": {Peculiar: 0.12, Weight: 30, Tilt: -1.5},
+	"stripped": {Peculiar: 0.12, Weight: 30},
 	"ii":       {Peculiar: 0.14, Weight: 2.5, Tilt: -3},
 	"iin":      {Peculiar: 0.03, Weight: 2},
 	"slsn":     {Peculiar: 0.02, Weight: 6},
 }
 
-// CalibrationOf leaves the rates of a class that it does not know as they are.
-func CalibrationOf(class string) Calibration {
-	c, ok := calibrations[class]
-	if !ok {
-		return Calibration{Weight: 1}
+// CalibrationOf leaves the rates of a class that it does not know as they are. So it does
+// those of a class made of one odd template, which stands for nothing but itself.
+func CalibrationOf(class *population.Class) Calibration {
+	c, ok := calibrations[class.Name]
+	if !ok || class.Templates == 1 && class.Examples == 0 {
+		return Calibration{Peculiar: c.Peculiar, Weight: 1}
 	}
 	return c
 }

@@ -76,7 +76,7 @@ func NewCell(class *population.Class, d *Demography, survey Survey, bands []ligh
 			t := c.newTerm(mean, i, class.Share*d.perDay(s)*d.dustShare(step))
 			if d.Supernova {
 				t.lensed = survey.lensedShare(s) * lensedDustShares[step] / d.dustShare(step)
-				t.calibration = CalibrationOf(class.Name).factor(s.z)
+				t.calibration = CalibrationOf(class).factor(s.z)
 			}
 			c.terms = append(c.terms, t)
 		}
