@@ -55,7 +55,7 @@ func ProfileFor(survey alert.Survey) Profile {
 		p.Selection.MinProbability, p.Selection.MarginalProbability = 0.008, 0.003
 		// Rubin visits a band too seldom for three nights to tell a pair from one wide peak.
 		p.Selection.MinImagePoints, p.Selection.MinScore = 5, 3.3
-		p.Fit.Screen.Probability = 0.0015
+		p.Fit.Screen.Probability = 0.002
 	}
 	return p
 }

@@ -151,9 +151,16 @@ func reweigh(post *nuts.Posterior) *reweighted {
 	r := &reweighted{}
 	var logShares []float64
 	r.draws, logShares = post.Weighted()
+	// Neighbours in a chain are much alike, and a draw's weights cost as much as its density.
+	most := len(r.draws)
+	if len(post.Chains) > 1 {
+		most = max(600, most/3)
+	}
+	dropped := math.Log(float64(len(r.draws)) / float64(min(most, len(r.draws))))
+	r.draws, logShares = thin(r.draws, most), thin(logShares, most)
 	for i, d := range r.draws {
 		for a, w := range d.Target.(*populationModel).logWeights(d.X) {
-			r.logPart[a] = append(r.logPart[a], post.LogEvidence+logShares[i]+w)
+			r.logPart[a] = append(r.logPart[a], post.LogEvidence+logShares[i]+dropped+w)
 		}
 	}
 	return r

@@ -40,8 +40,8 @@ func Stream() Settings {
 	s := Paper()
 	s.Family = FamilyPopulation
 	s.Lens.MaxDelay = 60
-	s.Sampler = nuts.Settings{Chains: 4, Warmup: 100, Draws: 1000, Jumps: 4, TargetAccept: 0.85, MaxDepth: 5, TargetESS: 150}
-	s.Screen = Screen{Draws: 200, Score: 0.5, Probability: 0.005}
+	s.Sampler = nuts.Settings{Chains: 4, Warmup: 100, Draws: 600, Jumps: 5, TargetAccept: 0.85, MaxDepth: 4, TargetESS: 120}
+	s.Screen = Screen{Draws: 200, Score: 1.2, Probability: 0.008}
 	return s
 }
 

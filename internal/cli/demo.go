@@ -43,6 +43,7 @@ func newDemoCommand(a *app) *cobra.Command {
 	a.settings.Bind(cmd.Flags(), "", &season)
 	var listen listeners
 	cmd.Flags().StringVar(&listen.HTTP, "http", "", "show the web page at this address, and go on until Ctrl-C")
+	a.settings.Bind(cmd.Flags(), "", &listen.hostNames)
 	allowBareHTTP(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		err := s.demo(cmd.Context(), cmd.OutOrStdout(), season, &listen)

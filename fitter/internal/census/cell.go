@@ -107,7 +107,9 @@ func (c *Cell) visit(features []float64, pair Pair, each func(t *term, level, un
 		if pair.Mu > 0 {
 			unlensed = 0
 		}
-		if unlensed == 0 && lensed == 0 {
+		// Most shells would need a luminosity that the class never has.
+		const never = 1e-8
+		if unlensed+magnified < never {
 			continue
 		}
 		cross := 0.0
