@@ -54,7 +54,7 @@ func newRivals(d *Data, s *scene, points lightcurve.Curve) *rivals {
 // weigh compares all accounts. With Z an account's evidence, which is the rate at which
 // it makes such data,
 //
-//	odds = (Z_lensed,1 + Z_lensed,2) / (Z_unlensed + Z_other transients + Z_variable)
+//	odds = (Z_lensed,1 + Z_lensed,2) / (Z_unlensed + Z_peculiar + Z_other + Z_variable)
 //
 // where 1 and 2 are the one-image and the two-image model.
 func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
@@ -65,52 +65,70 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 	least := one.logEvidence(shapeAlone) - behind
 	evidence := func(draws *reweighted, a account) float64 { return max(draws.logEvidence(a), least) }
 
-	logActive := 0.0
-	if r.active {
-		logActive = math.Log(activeSupernova)
-	}
-	logPeculiar := both.logEvidence(peculiar)
-	logUnlensed := logAdd(evidence(one, unlensed), logPeculiar+r.logAny)
-	logPeculiarWithDrift := both.logEvidence(peculiarWithDrift)
-	logSupernovae := max(least, logPeculiarWithDrift+r.logAnyWithHost)
-	logWithoutDrift := max(least, logPeculiar+r.logAnyWithHost)
-	logOthers := r.variable.LogRate + r.logVariableHost
-	best := classEvidence{name: classPeculiar, logEvidence: logSupernovae + logActive}
-	if logOthers > best.logEvidence {
-		best = classEvidence{name: classVariable, logEvidence: logOthers}
-	}
-	for _, e := range one.byClass(unlensedWithHost) {
-		if e.supernova {
-			logSupernovae = logAdd(logSupernovae, e.logEvidence)
-			logWithoutDrift = logAdd(logWithoutDrift, e.logEvidence)
-			e.logEvidence += logActive
-		} else {
-			logOthers = logAdd(logOthers, e.logEvidence)
-		}
-		if e.logEvidence > best.logEvidence {
-			best = e
-		}
-	}
-	logRivals := logAdd(logSupernovae+logActive, logOthers)
-	logLensed := evidence(both, lensedWithDrift) + logActive + r.logComplete
+	without := r.withoutLens(one, both, least)
+
+	// Each kind of evidence in turn, as the log odds of a lens over an unlensed supernova.
+	asOneImage := evidence(one, magnified) - logAdd(evidence(one, unlensed), one.logEvidence(peculiar)+r.logAny)
+	withDelay := evidence(both, lensed) - logAdd(evidence(one, unlensed), both.logEvidence(peculiar)+r.logAny)
+	withHost := evidence(both, lensedWithHost) - without.supernovaeBeforeDrift
+	withDrift := evidence(both, lensedWithDrift) - without.supernovae
 
 	l := Lensing{Variability: Variability{Score: max(r.variable.LogFree, least) - two.logEvidence(shapeAlone), Active: r.active}}
-	withoutHost := evidence(both, lensed) - logUnlensed
-	withHost := evidence(both, lensedWithHost) - logWithoutDrift
-	asOneImage := evidence(one, magnified) - logAdd(evidence(one, unlensed), one.logEvidence(peculiar)+r.logAny)
 	l.Evidence = Evidence{
 		Prior:        r.logPriorOdds + r.logComplete,
 		Brightness:   asOneImage - r.logPriorOdds,
-		Delay:        withoutHost - asOneImage,
-		Host:         withHost - withoutHost,
-		Drift:        evidence(both, lensedWithDrift) - logSupernovae - withHost,
-		NotSupernova: logSupernovae + logActive - logRivals,
+		Delay:        withDelay - asOneImage,
+		Host:         withHost - withDelay,
+		Drift:        withDrift - withHost,
+		NotSupernova: without.supernovae + r.logActive() - without.all,
 	}
 	l.PLensed = 1 / (1 + math.Exp(-min(max(l.Evidence.LogOdds(), minLogOdds), maxLogOdds)))
 	l.describeSource(both, rng)
-	l.Alternative = describeAlternative(one, best, rng)
-	l.Alternative.Probability = math.Exp(best.logEvidence - logAdd(logRivals, logLensed))
+	l.Alternative = describeAlternative(one, without.best, rng)
+	l.Alternative.Probability = math.Exp(without.best.logEvidence - without.all - logAdd(0, l.Evidence.LogOdds()))
 	return l
+}
+
+// logActive is the log of the factor on every supernova, lensed or not, that the source's history gives.
+func (r *rivals) logActive() float64 {
+	if r.active {
+		return math.Log(activeSupernova)
+	}
+	return 0
+}
+
+// unlensedEvidence holds the log evidences of the accounts without a lens, with the galaxy.
+type unlensedEvidence struct {
+	// supernovae includes the peculiar ones, and leaves out the source's history.
+	supernovae, supernovaeBeforeDrift float64
+	all                               float64
+	best                              classEvidence
+}
+
+// withoutLens sums the accounts without a lens. That of the supernovae is no lower than least.
+func (r *rivals) withoutLens(one, both *reweighted, least float64) unlensedEvidence {
+	u := unlensedEvidence{
+		supernovae:            max(least, both.logEvidence(peculiarWithDrift)+r.logAnyWithHost),
+		supernovaeBeforeDrift: max(least, both.logEvidence(peculiar)+r.logAnyWithHost),
+		all:                   math.Inf(-1),
+	}
+	classless := []classEvidence{
+		{name: classPeculiar, logEvidence: u.supernovae + r.logActive()},
+		{name: classVariable, logEvidence: r.variable.LogRate + r.logVariableHost},
+	}
+	u.best = classless[0]
+	for _, e := range append(classless, one.byClass(unlensedWithHost)...) {
+		if e.supernova {
+			u.supernovae = logAdd(u.supernovae, e.logEvidence)
+			u.supernovaeBeforeDrift = logAdd(u.supernovaeBeforeDrift, e.logEvidence)
+			e.logEvidence += r.logActive()
+		}
+		u.all = logAdd(u.all, e.logEvidence)
+		if e.logEvidence > u.best.logEvidence {
+			u.best = e
+		}
+	}
+	return u
 }
 
 // pairs returns the posterior of two images. Its prior is that of real lenses, which

@@ -44,7 +44,8 @@ func newRunCommand(a *app) *cobra.Command {
 		Short: "Subscribe to an alert stream and publish candidates",
 		Long: "Subscribe to an alert stream and publish candidates, until SIGTERM or Ctrl-C.\n" +
 			"Events go to the output cluster, to --out, or else to standard output.",
-		Example: "  snblend run --input.preset ztf --input.group snblend-YOURNAME --out candidates.jsonl\n" +
+		Example: "  snblend run --input.preset babamul --input.username babamul-XXXX --input.password-file babamul.password \\\n" +
+			"      --input.topics babamul.ztf.no-lsst-match.hosted --out candidates.jsonl\n" +
 			"  snblend run --input.brokers kafka:9092 --input.topics alerts --state redis://redis --output.brokers kafka:9092",
 		Args: cobra.NoArgs,
 	}
