@@ -65,7 +65,7 @@ func TestRatesIntegrateToTheNumbersOfEvents(t *testing.T) {
 
 // Over all that a catalogue could list, or not list, the likelihoods must sum to 1.
 func TestTheLikelihoodsOfGalaxiesAreNormalised(t *testing.T) {
-	const zStep, offsetStep = 0.03, 0.4
+	const zStep, offsetStep, magStep = 0.05, 0.7, 0.7
 	catalogue, unknown := Catalogue{Depth: 23.5, Coverage: 0.95}, math.NaN()
 	source := 0
 	for shells()[source].z < 0.7 {
@@ -80,7 +80,9 @@ func TestTheLikelihoodsOfGalaxiesAreNormalised(t *testing.T) {
 	add(Entry{Z: unknown, ZErr: unknown, Mag: unknown, Offset: unknown}, 1)
 	for z := zStep / 2; z < 2.5; z += zStep {
 		for logOffset := math.Log(leastOffset); logOffset < 4; logOffset += offsetStep {
-			add(Entry{Listed: true, Z: z, ZErr: 0.03, Mag: unknown, Offset: math.Exp(logOffset)}, zStep*offsetStep)
+			for mag := catalogue.Depth - magStep/2; mag > 14; mag -= magStep {
+				add(Entry{Listed: true, Z: z, ZErr: 0.05, Mag: mag, Offset: math.Exp(logOffset)}, zStep*offsetStep*magStep)
+			}
 		}
 	}
 	near(t, "the sum for a lens", asLens, 1, 0.03)

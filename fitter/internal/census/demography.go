@@ -90,7 +90,8 @@ var Demographies = map[string]*Demography{
 	},
 	"iin": {
 		Supernova: true, Rate: 0.03 * coreCollapse, Evolution: StarFormation, MaxRedshift: MaxRedshift, Dusty: 0.2,
-		Luminosity: withTails(1, -17.8, 1.1), Hosts: Hosts{Mag: -19.2},
+		// Surveys limited by flux find many more at -20 than one Gaussian would give.
+		Luminosity: append(withTails(0.85, -17.8, 1.1), withTails(0.15, -19.3, 0.9)...), Hosts: Hosts{Mag: -19.2},
 		Lensed: []Luminosity{{Share: 1.4, Mag: -18.7, SD: 0.9}},
 	},
 	"slsn": {

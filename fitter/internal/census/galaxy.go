@@ -108,12 +108,13 @@ func (g *Galaxy) offset(median, sd float64) float64 {
 // listing is the probability of the entry, but for its redshift and offset, given a
 // galaxy whose apparent magnitude has this mean and spread.
 func (g *Galaxy) listing(mean, sd float64, density func(x, mean, sd float64) float64) float64 {
-	listed := g.catalogue.Coverage * normalBelow(g.catalogue.Depth, mean, sd)
 	switch {
 	case !g.entry.Listed:
-		return 1 - listed
+		return 1 - g.catalogue.Coverage*normalBelow(g.catalogue.Depth, mean, sd)
 	case math.IsNaN(g.entry.Mag):
-		return listed
+		// A redshift with no magnitude may come from a spectrum of any depth, so that
+		// being listed does not show the galaxy to be bright.
+		return g.catalogue.Coverage
 	}
 	return g.catalogue.Coverage * density(g.entry.Mag, mean, sd)
 }
