@@ -31,6 +31,7 @@ type Alert struct {
 	SolarSystem SolarSystem `json:"solar_system"`
 	Nearest     Nearest     `json:"nearest"`
 	Galaxy      Galaxy      `json:"galaxy,omitzero"`
+	Star        Star        `json:"star,omitzero"`
 	Past        Past        `json:"past"`
 
 	// Points holds the trigger, its history, forced photometry and limits,
@@ -56,6 +57,17 @@ type Nearest struct {
 	Distance  *float64 `json:"distance,omitempty"`   // arcsec
 	Mag       *float64 `json:"mag,omitempty"`        // r band, AB
 	StarScore *float64 `json:"star_score,omitempty"` // from 0, a galaxy, to 1, a star
+}
+
+// Star is what a broker's cross-matches say in favour of a star at the trigger's position.
+type Star struct {
+	// ParallaxSNR is Gaia's parallax over its error.
+	ParallaxSNR *float64 `json:"parallax_snr,omitempty"`
+	// Type is a catalogue's word for a kind of star, and empty for any other object.
+	Type string `json:"type,omitempty"`
+	// Distance (arcsec) and Mag, in any band, are those of the star that has the Type.
+	Distance *float64 `json:"distance,omitempty"`
+	Mag      *float64 `json:"mag,omitempty"`
 }
 
 // Past sums up the whole survey at this position, beyond the history in Points.

@@ -22,6 +22,9 @@ type finkMatches struct {
 	ZErr            number `avro:"legacydr8_e_zphot"`
 	ZQuality        number `avro:"legacydr8_fqual"` // 0 for a redshift that is not to be trusted
 	StarProbability number `avro:"legacydr8_pstar"`
+	Parallax        number `avro:"gaiadr3_Plx"`
+	ParallaxErr     number `avro:"gaiadr3_e_Plx"`
+	SimbadType      string `avro:"simbad_otype"`
 }
 
 // sherlockMatch keeps its numbers as text, since Lasair writes some of them so, and
@@ -116,6 +119,36 @@ func (s sherlockMatch) galaxy() alert.Galaxy {
 		g.Source = alert.Sherlock
 	}
 	return g
+}
+
+// starClasses are Sherlock's variable star and cataclysmic variable. Its class BS means
+// only that a bright star is near.
+var starClasses = []string{"VS", "CV"}
+
+// simbadStars are SIMBAD's short and long names for kinds of star that are told by their
+// variation, motion or spectrum. A plain "Star" is not among them, since a compact galaxy can
+// be listed as one, and nor is any candidate. A supernova's type, "SN*", only looks like a star's.
+var simbadStars = []string{
+	"RR*", "RRLyr", "RRLyrae", "EB*", "EclBin", "Ce*", "Cepheid", "dS*", "delSctV*",
+	"Mi*", "Mira", "LP*", "LPV*", "LongPeriodV*", "CV*", "CataclyV*", "WD*", "WhiteDwarf", "PM*", "HighPM*",
+}
+
+// star is read for Rubin alone, since ZTF's alerts have a star score of their own.
+func (m *crossMatches) star() alert.Star {
+	var star alert.Star
+	snr := m.Fink.Parallax.Value / m.Fink.ParallaxErr.Value
+	if m.Fink.Parallax.Valid && m.Fink.ParallaxErr.Value > 0 && !math.IsInf(snr, 0) {
+		star.ParallaxSNR = new(snr)
+	}
+	match := m.sherlock()
+	if slices.Contains(simbadStars, m.Fink.SimbadType) {
+		star.Type = m.Fink.SimbadType
+	} else if slices.Contains(starClasses, match.Class) {
+		star.Type = match.Class
+		star.Distance = parseWithin(match.Separation, 0, maxSeparation)
+		star.Mag = parseWithin(match.Mag, minMag, maxMag)
+	}
+	return star
 }
 
 func parseWithin(text string, lo, hi float64) *float64 {

@@ -34,7 +34,7 @@ type recordCoder struct {
 
 func (c *recordCoder) record(r *record) {
 	a := &r.alert
-	for _, s := range [...]*string{&r.origin, (*string)(&a.Survey), &a.ID, &a.Object, (*string)(&a.Galaxy.Source)} {
+	for _, s := range [...]*string{&r.origin, (*string)(&a.Survey), &a.ID, &a.Object, (*string)(&a.Galaxy.Source), &a.Star.Type} {
 		c.text(s)
 	}
 	for _, x := range [...]*float64{&a.RA, &a.Dec, &a.MJD, &a.Past.FirstMJD} {
@@ -45,7 +45,7 @@ func (c *recordCoder) record(r *record) {
 	}
 	for _, x := range [...]**float64{
 		&a.Scores.RB, &a.Scores.DRB, &a.Scores.Reliability, &a.SolarSystem.Distance, &a.Nearest.Distance, &a.Nearest.Mag, &a.Nearest.StarScore,
-		&a.Galaxy.Z, &a.Galaxy.ZErr, &a.Galaxy.MagR, &a.Galaxy.Offset,
+		&a.Galaxy.Z, &a.Galaxy.ZErr, &a.Galaxy.MagR, &a.Galaxy.Offset, &a.Star.ParallaxSNR, &a.Star.Distance, &a.Star.Mag,
 	} {
 		known := *x != nil
 		if c.flag(&known); known && c.reading {

@@ -52,6 +52,7 @@ func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 		Scores:      alert.Scores{Reliability: within(trigger.Reliability, 0, 1)},
 		SolarSystem: alert.SolarSystem{Matched: trigger.Asteroid != 0},
 		Galaxy:      h.galaxy(alert.Nearest{}, trigger.Flux.Value, trigger.FluxErr.Value),
+		Star:        h.star(),
 	}
 	scratch := unmerged.Get().(*lightcurve.Curve)
 	defer unmerged.Put(scratch)

@@ -84,7 +84,7 @@ func (t Triage) Reason(a alert.Alert) Drop {
 		return DropAsteroid
 	case t.bogus(a.Scores):
 		return DropBogus
-	case t.star(a.Nearest):
+	case t.star(a.Nearest), t.matchedStar(a.Star):
 		return DropStar
 	case t.variable(a):
 		return DropVariable
@@ -114,6 +114,24 @@ func (t Triage) bogus(s alert.Scores) bool {
 func (t Triage) star(n alert.Nearest) bool {
 	return knownBelow(n.Distance, t.StarRadius) && n.StarScore != nil && *n.StarScore > t.StarScore &&
 		(n.Mag == nil || *n.Mag < t.StarMag)
+}
+
+// minParallaxSNR is the significance from which a parallax shows a star. It is strict,
+// because Gaia's errors are too small for extended and blended sources.
+const minParallaxSNR = 5
+
+// matchedStar goes by a broker's cross-match. Where that states no distance,
+// the broker's own radius stands in for StarRadius.
+func (t Triage) matchedStar(s alert.Star) bool {
+	if t.StarRadius == 0 {
+		return false
+	}
+	if s.ParallaxSNR != nil && *s.ParallaxSNR >= minParallaxSNR {
+		return true
+	}
+	isClose := s.Distance == nil || *s.Distance < t.StarRadius
+	isBright := s.Mag == nil || *s.Mag < t.StarMag
+	return s.Type != "" && isClose && isBright
 }
 
 // variable wants more than age: one bad subtraction of the host, years ago,

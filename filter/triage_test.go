@@ -2,6 +2,7 @@ package filter_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/shareddata"
+	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -120,4 +122,37 @@ func TestTriageOnRealAlerts(t *testing.T) {
 	if night := triageSample(t, "alerts/ztf-3.2-night", nil); !maps.Equal(night, want) {
 		t.Errorf("a night: %v", night)
 	}
+}
+
+func TestRubinsStarsAreDroppedByWhatABrokerMatched(t *testing.T) {
+	const (
+		trigger  = `{"diaSource":{"diaObjectId":1,"midpointMjdTai":61100,"band":"g","psfFlux":9,"psfFluxErr":1},%s}`
+		sherlock = `"annotations":{"sherlock":[{"classification":%q,"separationArcsec":%g,"Mag":%g}]}`
+	)
+	decoder := testenv.Value(consumer.NewDecoder(consumer.DefaultDecoderSettings()))(t)
+	for fields, want := range map[string]filter.Drop{
+		`"xm":{"gaiadr3_Plx":1.5,"gaiadr3_e_Plx":0.25}`:  filter.DropStar,
+		`"xm":{"gaiadr3_Plx":1,"gaiadr3_e_Plx":0.25}`:    "",
+		`"xm":{"gaiadr3_Plx":-1.5,"gaiadr3_e_Plx":0.25}`: "",
+		`"xm":{"gaiadr3_Plx":1.5,"gaiadr3_e_Plx":0}`:     "",
+		`"xm":{"simbad_otype":"RR*"}`:                    filter.DropStar,
+		`"xm":{"simbad_otype":"SN*"}`:                    "",
+		`"xm":{"simbad_otype":"QSO"}`:                    "",
+		`"xm":{"simbad_otype":"G"}`:                      "",
+		`"xm":{"legacydr8_pstar":1}`:                     "",
+		fmt.Sprintf(sherlock, "VS", 0.1, 17.0):           filter.DropStar,
+		fmt.Sprintf(sherlock, "VS", 0.1, 22.0):           "",
+		fmt.Sprintf(sherlock, "CV", 2.0, 17.0):           "",
+		fmt.Sprintf(sherlock, "BS", 0.1, 12.0):           "",
+		fmt.Sprintf(sherlock, "AGN", 0.1, 17.0):          "",
+		fmt.Sprintf(sherlock, "NT", 0.1, 17.0):           "",
+	} {
+		a := testenv.Value(decoder.Decode(t.Context(), consumer.Message{Value: fmt.Appendf(nil, trigger, fields)}))(t)[0]
+		triage := filter.DefaultTriage()
+		testenv.Equal(t, fields, triage.Reason(a), want)
+		triage.StarRadius = 0
+		testenv.Equal(t, fields+" with the cut off", triage.Reason(a), "")
+	}
+	// One of the sample's five objects has a parallax of 6.7 errors, and the next has 1.8.
+	testenv.Equal(t, "real stars", triageSample(t, "alerts/fink-lsst/part-2-918301.avro", nil)[filter.DropStar], 1)
 }
