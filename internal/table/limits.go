@@ -45,9 +45,10 @@ var (
 	errExpansion = fmt.Errorf("it unpacks %w of %d times its size; if it is sound, save it uncompressed", ErrLimit, maxExpansion)
 )
 
-func expandsTooFar(packed, unpacked int64) bool {
-	return unpacked > max(freeBytes, maxExpansion*packed)
-}
+// mostUnpacked is the most bytes that so many may unpack to.
+func mostUnpacked(packed int64) int64 { return max(freeBytes, maxExpansion*packed) }
+
+func expandsTooFar(packed, unpacked int64) bool { return unpacked > mostUnpacked(packed) }
 
 // meter counts the bytes that pass, and fails as soon as check does.
 type meter struct {

@@ -66,8 +66,8 @@ func TestSwollenFilesAreRefusedUnderACap(t *testing.T) {
 		{name: "FITS that declares many rows", file: hugeFITS, want: "rows are past the limit"},
 		{name: "FITS that declares a long row", file: strings.Replace(hugeFITS, "NAXIS1  = 1      ", "NAXIS1  = 9999999", 1), want: "no size"},
 		{name: "Parquet of one value", file: tabletest.Parquet(t, make([]oneNumber, 3_000_000)), want: "unpacks past the limit"},
-		{name: "Parquet with a run that is too long", file: lyingRun(t), want: "more than its header declares"},
-		{name: "Parquet whose footer declares a text of 2 GiB", file: "PAR1\x15\x02\x58\xff\xff\xff\xff\x07\x08\x00\x00\x00PAR1", want: "declare more than they hold"},
+		{name: "Parquet with a run that is too long", file: lyingRun(t), want: "not as its header declares"},
+		{name: "Parquet whose footer declares a text of 2 GiB", file: "PAR1\x15\x02\x58\xff\xff\xff\xff\x07\x08\x00\x00\x00PAR1", want: "its metadata are damaged"},
 		{name: "a swollen workbook", file: swollenWorkbook(t), want: "unpacks past the limit"},
 	} {
 		limited := request
