@@ -46,15 +46,14 @@ func ProfileFor(survey alert.Survey) Profile {
 			MinDelay: 10, MarginalDelay: 7, DelayProbability: 0.8,
 			MinMu: 0.25, MaxMu: 4, MuProbability: 0.5,
 			UseScore: true, MinScore: 3, MarginalScore: 1.5, YoungScore: 3, YoungDays: 25, MinImagePoints: 3, MaxScatter: 2,
-			MaxChi2: 3, UseVariability: true, MinProbability: 0.04, MarginalProbability: 0.01,
+			MaxChi2: 3, UseVariability: true, MinProbability: 0.035, MarginalProbability: 0.01,
 		},
 	}
 	if survey == alert.LSST {
 		p.Name, p.Bands = string(alert.LSST), lightcurve.AllBands()
 		p.Fit.Population.Sky = fitter.DefaultSky(alert.LSST)
 		p.Selection.MinProbability, p.Selection.MarginalProbability = 0.008, 0.003
-		// Rubin visits a band too seldom for three nights to tell a pair from one wide peak.
-		p.Selection.MinImagePoints, p.Selection.MinScore = 5, 3.3
+		p.Selection.SparseScore = 2.25
 		p.Fit.Screen.Probability = 0.002
 	}
 	return p

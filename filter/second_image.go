@@ -37,6 +37,15 @@ func imagePoints(f *fitter.Fit) float64 {
 	return float64(min(len(firstNights), len(secondNights)))
 }
 
+// sparsePenalty is the further score asked of a pair in which few nights show an image.
+func (s Selection) sparsePenalty(f *fitter.Fit) float64 {
+	const ampleNights = 5
+	if s.SparseScore == 0 {
+		return 0
+	}
+	return s.SparseScore * max(0, ampleNights-imagePoints(f))
+}
+
 // youngPenalty is the further score asked of a second image that has only just appeared.
 func (s Selection) youngPenalty(f *fitter.Fit) float64 {
 	if s.YoungDays == 0 || len(f.Photometry) == 0 {

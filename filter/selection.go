@@ -35,6 +35,7 @@ type Selection struct {
 	YoungScore     float64 `json:"young_score" help:"score added to min_score while the data end at the second peak; more before it"`
 	YoungDays      float64 `json:"young_days" help:"days after the second peak by which that addition has fallen to 0"`
 	MinImagePoints int     `json:"min_image_points" help:"nights that must show each image, so that one stray point cannot be an image"`
+	SparseScore    float64 `json:"sparse_score" help:"score added to min_score for each night by which an image falls short of five; few nights cannot tell a pair from one wide peak"`
 	MaxScatter     float64 `json:"max_scatter" help:"largest factor on the errors that the two-image fit may need; 0 allows any"`
 	MaxChi2        float64 `json:"max_chi2" help:"largest chi-square a point of the better model; above it nothing fits, and neither way in is open; 0 allows any"`
 	UseVariability bool    `json:"use_variability" help:"ask that two images fit better than a variable source, and that the source is quiet long before and after"`
@@ -57,8 +58,8 @@ func (s Selection) validate() error {
 		return errors.New("min_probability and marginal_probability must be from 0 to 1")
 	case !(s.MinMu >= 0 && s.MaxMu > s.MinMu):
 		return errors.New("need 0 <= min_mu < max_mu")
-	case !(min(s.MaxScatter, s.MaxChi2, s.YoungScore, s.YoungDays) >= 0):
-		return errors.New("max_scatter, max_chi2, young_score and young_days must not be negative")
+	case !(min(s.MaxScatter, s.MaxChi2, s.SparseScore, s.YoungScore, s.YoungDays) >= 0):
+		return errors.New("max_scatter, max_chi2, sparse_score, young_score and young_days must not be negative")
 	}
 	return nil
 }
@@ -82,7 +83,7 @@ type judgement struct {
 func (s Selection) judge(f *fitter.Fit) judgement {
 	j := judgement{
 		verdict: Rejected, foundBy: []Signature{}, convergence: s.convergence(f), goodness: s.goodness(f),
-		secondImage: s.secondImage(f, s.MinDelay, s.MinScore+s.youngPenalty(f)), probability: probable(f, s.MinProbability),
+		secondImage: s.secondImage(f, s.MinDelay, s.MinScore+s.youngPenalty(f)+s.sparsePenalty(f)), probability: probable(f, s.MinProbability),
 	}
 	j.criteria = slices.Concat(j.convergence, j.secondImage, j.goodness, j.probability)
 	if !passed(j.convergence) {
@@ -117,7 +118,7 @@ func (s Selection) measuresDelay(f *fitter.Fit) bool {
 	if f.Drift != nil {
 		return f.Score+f.Drift.Score >= minJointScore
 	}
-	return passed(s.secondImage(f, min(s.MinDelay, s.MarginalDelay), s.MinScore))
+	return passed(s.secondImage(f, min(s.MinDelay, s.MarginalDelay), s.MinScore+s.sparsePenalty(f)))
 }
 
 // clearDrift is the least evidence from the positions, in natural log odds, that counts as a way of being found.

@@ -24,7 +24,6 @@ const (
 	shapeWithDrift                // the same, with the positions too
 	// peculiar also leaves it free, and has the shares of [census.Calibration].
 	peculiar
-	peculiarWithDrift
 	// The others are rates, from package census.
 	unlensed         // a supernova, with nothing known of its galaxy
 	magnified        // a lensed one, as if every lens showed as one image
@@ -35,10 +34,6 @@ const (
 	lensedSource     // lensedWithDrift before its calibration, which describes the source
 	accounts
 )
-
-// wandering is the share of peculiar supernovae whose position seems to follow their
-// bump, through a neighbour or a bad subtraction. It bounds what the positions can prove.
-const wandering = 0.0005
 
 // byAccount holds a natural log for each account.
 type byAccount [accounts]float64
@@ -66,7 +61,6 @@ func (m *populationModel) logWeights(x []float64) byAccount {
 	if m.lens != nil {
 		w[shapeWithDrift] = w[shapeAlone] + logDrift
 	}
-	w[peculiarWithDrift] = w[peculiar] + logAdd(math.Log1p(-wandering), math.Log(wandering)+logDrift)
 	if m.view.cell == nil {
 		return w
 	}
@@ -87,7 +81,7 @@ func (m *populationModel) logWeights(x []float64) byAccount {
 // effort is each account's claim on the draws. Those that only split the log odds
 // into its terms need less.
 var effort = [accounts]float64{
-	shapeAlone: 0.6, shapeWithDrift: 0.4, peculiar: 0.2, peculiarWithDrift: 0.3, unlensed: 0.2, unlensedWithHost: 1,
+	shapeAlone: 0.6, shapeWithDrift: 0.4, peculiar: 0.5, unlensed: 0.2, unlensedWithHost: 1,
 	lensed: 0.2, lensedWithHost: 0.2, lensedWithDrift: 0.8, lensedSource: 0.5,
 }
 

@@ -30,7 +30,7 @@ func drawPrior(m *populationModel, rng *rand.Rand) (x []float64, pair Draw) {
 			return math.Inf(-1)
 		}
 		penalty, _, _ := m.priorPenalty(state[population.PeakTime], state[7])
-		return m.view.prior.LogDensity(state, nil) + penalty - math.Pow(state[6]/0.6, 2)/2 - math.Pow((state[7]-10)/50, 2)/2
+		return m.view.prior.LogDensity(state, nil) + penalty - square(state[6]/0.6)/2 - square((state[7]-10)/50)/2
 	}
 	state := []float64{0, 0, 0, m.view.prior.LogStretch(), 0, 0, 0, 20}
 	logp := logPrior(state)
@@ -102,10 +102,12 @@ func TestThePosteriorIsCalibrated(t *testing.T) {
 	for i, name := range names {
 		chi2 := 0.0
 		for _, n := range counts[i] {
-			chi2 += math.Pow(n-trials/bins, 2) / (trials / bins)
+			chi2 += square(n-trials/bins) / (trials / bins)
 		}
 		if (distuv.ChiSquared{K: bins - 1}).Survival(chi2) < 0.0005 {
 			t.Errorf("the ranks of the true %s are %v", name, counts[i])
 		}
 	}
 }
+
+func square(x float64) float64 { return x * x }

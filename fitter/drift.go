@@ -45,6 +45,16 @@ func (s Sky) astrometry() astrometry.Instrument {
 	return astrometry.Instrument{Seeing: 2.1, Floor: 0.05, SeparationSD: 0.85}
 }
 
+// wandering is the share of unlensed sources whose position seems to move, through a
+// neighbour or a bad subtraction. It bounds what positions can add to the log odds, at
+// 4.6 for ZTF, where one real track in 83 has a strong drift, and 6.2 for Rubin.
+func (s Sky) wandering() float64 {
+	if s.Survey == alert.LSST {
+		return 0.002
+	}
+	return 0.01
+}
+
 // secondShares returns the second image's part of the flux at each position of the track,
 // in a buffer that the next call reuses. It takes the first image's coordinates, and goes
 // by the class's mean shape.

@@ -35,6 +35,7 @@ type rivals struct {
 	logVariableHost float64
 	logComplete     float64 // see [Sky.FaintLimit]
 	active          bool
+	wandering       float64 // see [Sky.wandering]
 	logPriorOdds    float64
 	// logAny and logAnyWithHost turn the evidence of the shape alone into the rate of
 	// such data, were every supernova as likely to look so as that prior says.
@@ -44,6 +45,7 @@ type rivals struct {
 func newRivals(d *Data, s *scene, points lightcurve.Curve) *rivals {
 	rate, withHost := census.AnySupernova(math.Log(s.obs.Unit), s.galaxy)
 	return &rivals{
+		wandering:   d.settings.Population.Sky.wandering(),
 		logComplete: d.settings.Population.Sky.logComplete(lightcurve.Magnitude(s.obs.Unit)),
 		logAny:      math.Log(rate / population.FreeDensity), logAnyWithHost: math.Log(withHost / population.FreeDensity),
 		variable: variable.Weigh(points), logVariableHost: math.Log(s.galaxy.Variable()),
@@ -70,8 +72,13 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 	// Each kind of evidence in turn, as the log odds of a lens over an unlensed supernova.
 	asOneImage := evidence(one, magnified) - logAdd(evidence(one, unlensed), one.logEvidence(peculiar)+r.logAny)
 	withDelay := evidence(both, lensed) - logAdd(evidence(one, unlensed), both.logEvidence(peculiar)+r.logAny)
-	withHost := evidence(both, lensedWithHost) - without.supernovaeBeforeDrift
-	withDrift := evidence(both, lensedWithDrift) - without.supernovae
+	withHost := evidence(both, lensedWithHost) - without.supernovae
+	// An unlensed source that wanders is taken to fit its positions as well as a lens would.
+	logDrift := evidence(both, lensedWithDrift) - evidence(both, lensedWithHost)
+	withDrift := withHost - logAdd(math.Log1p(-r.wandering)-logDrift, math.Log(r.wandering))
+	if logDrift == 0 {
+		withDrift = withHost
+	}
 
 	l := Lensing{Variability: Variability{Score: max(r.variable.LogFree, least) - two.logEvidence(shapeAlone), Active: r.active}}
 	l.Evidence = Evidence{
@@ -100,18 +107,14 @@ func (r *rivals) logActive() float64 {
 // unlensedEvidence holds the log evidences of the accounts without a lens, with the galaxy.
 type unlensedEvidence struct {
 	// supernovae includes the peculiar ones, and leaves out the source's history.
-	supernovae, supernovaeBeforeDrift float64
-	all                               float64
-	best                              classEvidence
+	supernovae float64
+	all        float64
+	best       classEvidence
 }
 
 // withoutLens sums the accounts without a lens. That of the supernovae is no lower than least.
 func (r *rivals) withoutLens(one, both *reweighted, least float64) unlensedEvidence {
-	u := unlensedEvidence{
-		supernovae:            max(least, both.logEvidence(peculiarWithDrift)+r.logAnyWithHost),
-		supernovaeBeforeDrift: max(least, both.logEvidence(peculiar)+r.logAnyWithHost),
-		all:                   math.Inf(-1),
-	}
+	u := unlensedEvidence{supernovae: max(least, both.logEvidence(peculiar)+r.logAnyWithHost), all: math.Inf(-1)}
 	classless := []classEvidence{
 		{name: classPeculiar, logEvidence: u.supernovae + r.logActive()},
 		{name: classVariable, logEvidence: r.variable.LogRate + r.logVariableHost},
@@ -120,7 +123,6 @@ func (r *rivals) withoutLens(one, both *reweighted, least float64) unlensedEvide
 	for _, e := range append(classless, one.byClass(unlensedWithHost)...) {
 		if e.supernova {
 			u.supernovae = logAdd(u.supernovae, e.logEvidence)
-			u.supernovaeBeforeDrift = logAdd(u.supernovaeBeforeDrift, e.logEvidence)
 			e.logEvidence += r.logActive()
 		}
 		u.all = logAdd(u.all, e.logEvidence)

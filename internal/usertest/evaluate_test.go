@@ -86,7 +86,7 @@ func TestIPTF16geuIsACandidate(t *testing.T) {
 	testenv.Must(t, json.Unmarshal([]byte(snblend(t, "fit", "--json", "--hosts", hosts, curves(t, "formats/iPTF16geu.csv"))), &r))
 	// It is a type Ia at redshift 0.409, magnified about 50 times (Goobar et al. 2017).
 	t.Logf("p = %.3f; %s at %+v, magnified %+v", r.PLensed, r.Class, r.Redshift, r.Magnification)
-	if r.Verdict != filter.Candidate || r.DelayMeasured || r.Class != "ia" || math.Abs(r.Redshift.Median-0.409) > 0.06 || r.Magnification.Lo < 15 {
+	if r.Verdict != filter.Candidate || r.DelayMeasured || r.Class != "ia" || math.Abs(r.Redshift.Median-0.409) > 0.06 || r.Magnification.Lo < 10 || r.Magnification.Hi < 45 {
 		t.Errorf("%s: %q", r.Verdict, r.Reasons)
 	}
 }

@@ -31,7 +31,7 @@ const (
 )
 
 var calibrations = map[string]Calibration{
-	"ia":       {Peculiar: 0.009, Weight: 1.3, Tilt: 3},
+	"ia":       {Peculiar: 0.009, Weight: 1.5, Tilt: 1.5},
 	"stripped": {Peculiar: 0.12, Weight: 30},
 	"ii":       {Peculiar: 0.14, Weight: 2.5, Tilt: -3},
 	"iin":      {Peculiar: 0.03, Weight: 2},
