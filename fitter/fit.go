@@ -93,8 +93,8 @@ func (h *hypotheses) compare(posteriors []*nuts.Posterior, sampler string, rng *
 		return c, nil
 	}
 	one, two := reweigh(c.one[0]), reweigh(c.two)
-	c.one, c.two = []*nuts.Posterior{one.posterior(shapeAlone, rng)}, h.rivals.pairs(two, rng)
-	if c.one[0] == nil || c.two == nil || math.IsInf(two.logEvidence(shapeAlone), -1) {
+	c.one, c.two = []*nuts.Posterior{one.posterior(shapeAlone, rng)}, pairs(two, two.logEvidence(shapeAlone)-one.logEvidence(shapeAlone), rng)
+	if c.one[0] == nil || c.two == nil {
 		return c, nuts.ErrNoMode
 	}
 	// Brightness and positions sharpen the delay, but the score is the shape's alone.

@@ -133,14 +133,20 @@ func (r *rivals) withoutLens(one, both *reweighted, least float64) unlensedEvide
 	return u
 }
 
-// pairs returns the posterior of two images. Its prior is that of real lenses, which
-// knows that most delays are short and most sources no type Ia, together with a trace of
-// that of the shape alone, which takes over for a pair that no real lens would make.
-func (r *rivals) pairs(two *reweighted, rng *rand.Rand) *nuts.Posterior {
-	const trace = 1e-6 // of all supernovae
+// pairs returns the posterior of two images, given the score. Where the light curve shows
+// a pair by itself, that is the posterior on shape and positions, so that an odd
+// brightness cannot bend the delay. Where it does not, it is that of real lenses, which
+// knows that most delays are short and most sources no type Ia.
+func pairs(two *reweighted, score float64, rng *rand.Rand) *nuts.Posterior {
+	const evenScore, steepness = 1, 2
+	logOddsOfShape := steepness * (score - evenScore)
+	ofShape, ofLenses := two.logEvidence(shapeWithDrift), two.logEvidence(lensedSource)
+	if math.IsInf(ofShape, -1) || math.IsInf(ofLenses, -1) {
+		return two.posterior(shapeWithDrift, rng)
+	}
 	logParts := make([]float64, len(two.draws))
 	for i := range logParts {
-		logParts[i] = logAdd(two.logPart[lensedSource][i], math.Log(trace)+r.logAnyWithHost+two.logPart[shapeWithDrift][i])
+		logParts[i] = logAdd(two.logPart[lensedSource][i]-ofLenses, logOddsOfShape+two.logPart[shapeWithDrift][i]-ofShape)
 	}
 	return two.resample(logParts, rng)
 }
