@@ -164,7 +164,7 @@ func (p proposal) images(rng *rand.Rand) []Image {
 	north, east := math.Sincos(2 * math.Pi * rng.Float64())
 	first := Image{Magnification: p.magnification / (1 + p.pair.Mu)}
 	second := Image{Delay: p.pair.Delay, Magnification: first.Magnification * p.pair.Mu, East: separation * east, North: separation * north}
-	if rng.Float64() > 1/(1+math.Pow(evenOdds/p.magnification, 2)) {
+	if rng.Float64() > 1/(1+evenOdds*evenOdds/(p.magnification*p.magnification)) {
 		return []Image{first, second}
 	}
 	split := func(group Image, within float64) (three []Image) {

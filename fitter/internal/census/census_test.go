@@ -45,7 +45,7 @@ func TestRatesIntegrateToTheNumbersOfEvents(t *testing.T) {
 		if s.z >= nearEdge && s.z < farEdge {
 			volume := 4 * math.Pi / 3 * (math.Pow(comovingDistance(s.far), 3) - math.Pow(comovingDistance(s.near), 3))
 			perDay := 2.6e-5 * math.Pow(1+s.z, 1.5) * volume / (1 + s.z) / 365.25
-			events, lenses = events+perDay, lenses+perDay*0.5*math.Pow(s.distance/31000, 3)
+			events, lenses = events+perDay, lenses+perDay*0.5*s.distance*s.distance*s.distance/(31000*31000*31000)
 		}
 	}
 	one := integrate(Pair{})

@@ -117,4 +117,7 @@ var Digest = sync.OnceValue(func() [sha256.Size]byte { return sha256.Sum256(lens
 
 // opticalDepth is the probability that a source at a comoving distance (Mpc) has
 // several images at all, as Collett (2015) fits it.
-func opticalDepth(distance float64) float64 { return math.Pow(distance/31000, 3) }
+func opticalDepth(distance float64) float64 {
+	x := distance / 31000
+	return x * x * x
+}

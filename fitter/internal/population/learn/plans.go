@@ -147,7 +147,7 @@ func (b blackBody) template() population.Template {
 		for j, wavelength := range t.Wavelengths {
 			row[j] = scale * planck(wavelength, temperature)
 			if wavelength < b.blanketed {
-				row[j] *= math.Pow(wavelength/b.blanketed, 2)
+				row[j] *= wavelength * wavelength / (b.blanketed * b.blanketed)
 			}
 		}
 		t.Phases, t.Flux = append(t.Phases, day), append(t.Flux, row)
