@@ -32,7 +32,7 @@ func (j judgement) reasons(f *fitter.Fit, host *fitter.Host) []string {
 		say(fmt.Sprintf("Its position moves as would that of two images %.2f arcsec and %.0f d apart", f.Drift.Separation.Median, f.Delay.Median))
 	}
 	if slices.Contains(j.foundBy, ByMagnification) {
-		say(fmt.Sprintf("It fits %s at redshift %.2f, magnified %.2g times", className(f.Class), f.Redshift.Median, f.Magnification.Median))
+		say(fmt.Sprintf("It fits %s at redshift %.2f, magnified %.0f times", className(f.Class), f.Redshift.Median, f.Magnification.Median))
 	}
 	alternative := className(f.Alternative.Class)
 	if f.Alternative.Redshift > 0 {

@@ -116,7 +116,8 @@ func (s Selection) judge(f *fitter.Fit) judgement {
 func (s Selection) measuresDelay(f *fitter.Fit) bool {
 	const minJointScore = 4 // ln Bayes factor, of photometry and positions together
 	if f.Drift != nil {
-		return f.Score+f.Drift.Score >= minJointScore
+		// A shorter delay lies against the bound of its prior, and may be shorter still.
+		return f.Score+f.Drift.Score >= minJointScore && f.Delay.Median >= s.MarginalDelay
 	}
 	return passed(s.secondImage(f, min(s.MinDelay, s.MarginalDelay), s.MinScore+s.sparsePenalty(f)))
 }

@@ -159,8 +159,8 @@ func (p proposal) images(rng *rand.Rand) []Image {
 		return []Image{{Magnification: 1}}
 	}
 	const evenOdds = 15 // the magnification at which half of the lenses have four images
-	// A delay goes as the square of the separation, and falls with the magnification.
-	separation := min(max(0.15*math.Sqrt(p.pair.Delay*p.magnification), 0.2), 2)
+	// A delay goes as the square of the separation.
+	separation := min(max(0.35*math.Sqrt(p.pair.Delay), 0.2), 2)
 	north, east := math.Sincos(2 * math.Pi * rng.Float64())
 	first := Image{Magnification: p.magnification / (1 + p.pair.Mu)}
 	second := Image{Delay: p.pair.Delay, Magnification: first.Magnification * p.pair.Mu, East: separation * east, North: separation * north}

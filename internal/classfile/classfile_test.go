@@ -74,6 +74,7 @@ func TestBadFilesAreNamed(t *testing.T) {
 		{list: strings.Replace(flashClass, "name: flash", "name: ia", 1), spectra: good, want: "already one of that name"},
 		{list: strings.Replace(flashClass, "-16", "16", 1), spectra: good, want: "absolute magnitude must be"},
 		{list: flashClass, spectra: good + "16 3000 x\n", want: `line 703: "x" is no number`},
+		{list: flashClass, spectra: strings.Replace(good, "phase wavelength flux", "flux wavelength phase", 1), want: "in that order"},
 		{list: flashClass, spectra: good + "16 3000 1\n", want: "lacks some of the wavelengths"},
 		{list: flashClass, spectra: "phase,300,400,500,600\n0,1,1,1,1\n1,1,1,1,1\n2,1,1,1,1\n3,1,1,1,1\n", want: "4400 to 5500 angstroms"},
 		{list: flashClass, spectra: "phase,3000,4000,5000,6000\n0,1,1,1,1\n1,1,1,1\n", want: "line 3 has 4 numbers"},

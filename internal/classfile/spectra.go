@@ -51,7 +51,7 @@ func parseSpectra(r io.Reader) (fitter.Template, error) {
 	if len(text) > maxSpectraBytes {
 		return fitter.Template{}, fmt.Errorf("it holds over %d MiB; thin its wavelengths", maxSpectraBytes>>20)
 	}
-	rows, err := numericRows(strings.TrimPrefix(string(text), "\ufeff"))
+	rows, err := numericRows(strings.NewReplacer("\ufeff", "", "\r\n", "\n", "\r", "\n").Replace(string(text)))
 	switch {
 	case err != nil:
 		return fitter.Template{}, err
@@ -75,7 +75,10 @@ func numericRows(text string) (rows []row, err error) {
 	for content := range strings.Lines(text) {
 		line++
 		content, _, _ = strings.Cut(content, "#")
-		cells := strings.FieldsFunc(content, func(r rune) bool { return r == ',' || r == '"' || unicode.IsSpace(r) })
+		cells := strings.FieldsFunc(content, func(r rune) bool { return r == ',' || r == ';' || r == '"' || unicode.IsSpace(r) })
+		if first && len(cells) == 3 && !inUsualOrder(cells) {
+			return nil, fmt.Errorf("line %d: the columns must be phase, wavelength and flux, in that order", line)
+		}
 		r := row{line: line}
 		for _, cell := range cells {
 			value, err := strconv.ParseFloat(cell, 64)
@@ -91,6 +94,17 @@ func numericRows(text string) (rows []row, err error) {
 		}
 	}
 	return rows, nil
+}
+
+// inUsualOrder reports whether a header's wavelength and flux, where it names them, come second and third.
+func inUsualOrder(header []string) bool {
+	for i, name := range header {
+		name = strings.ToLower(name)
+		if strings.HasPrefix(name, "wave") && i != 1 || strings.HasPrefix(name, "flux") && i != 2 {
+			return false
+		}
+	}
+	return true
 }
 
 func fromGrid(rows []row) (fitter.Template, error) {

@@ -15,7 +15,7 @@ import (
 )
 
 // The columns have fixed widths, so that a table can be printed as events arrive.
-const eventRow = "%-19s %-9s %-12s %9s %9s %9s %9s %-19s %-17s %-17s %7s\n"
+const eventRow = "%-19s %-9s %-12s %9s %9s %9s %9s %-25s %-17s %-17s %7s\n"
 
 func printEventHeader(w io.Writer) {
 	fmt.Fprintf(w, eventRow, "OBJECT", "EVENT", "VERDICT", "RA", "DEC", "MJD", "P(LENSED)", "FOUND BY", "DELAY (d)", "FLUX RATIO", "SCORE")

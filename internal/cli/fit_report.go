@@ -55,7 +55,7 @@ func (f *fitReport) row(out io.Writer, r filter.Result) error {
 // lensingRow explains a flagged object, or the only one, below its row. Any
 // other has its likeliest account and its first reason in the row.
 func (f *fitReport) lensingRow(r filter.Result) (text string) {
-	const layout = "%-*s  %-12s %6v  %9s %-19s %-17s %-17s %7s  %s"
+	const layout = "%-*s  %-12s %6v  %9s %-25s %-17s %-17s %7s  %s"
 	if f.done == 1 {
 		text = tableLine(layout, f.nameWidth, "OBJECT", "VERDICT", "POINTS", "P(LENSED)", "FOUND BY", "DELAY, DAYS (68%)", "FLUX RATIO (68%)", "SCORE", "WHY NOT")
 	}

@@ -47,7 +47,7 @@ func FoundBy(signatures []filter.Signature, separator string) string {
 func Headline(r filter.Result) string {
 	text := "probability of lensing " + Probability(r.PLensed)
 	if len(r.FoundBy) > 0 {
-		text += ", found by " + FoundBy(r.FoundBy, " and ")
+		text += ", found by " + strings.Replace(FoundBy(r.FoundBy, " and "), " and ", ", ", max(len(r.FoundBy)-2, 0))
 	}
 	return text
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/snblend/snblend/fitter/internal/population"
+	"github.com/snblend/snblend/internal/classfile"
 )
 
 // readCSV returns the rows of a plain or gzipped file, its header first.
@@ -49,19 +50,14 @@ func numbers(cells []string) []float64 {
 	return out
 }
 
-// readTemplate reads a grid whose rows are phases and whose columns are angstroms.
 func readTemplate(path string) (population.Template, error) {
-	var t population.Template
-	rows, err := readCSV(path)
+	given, err := classfile.ReadSpectra(path)
 	if err != nil {
-		return t, err
+		return population.Template{}, err
 	}
-	for _, angstroms := range numbers(rows[0][1:]) {
+	t := population.Template{Phases: given.Phases, Flux: given.Flux}
+	for _, angstroms := range given.Wavelengths {
 		t.Wavelengths = append(t.Wavelengths, angstroms/10)
-	}
-	for _, row := range rows[1:] {
-		values := numbers(row)
-		t.Phases, t.Flux = append(t.Phases, values[0]), append(t.Flux, values[1:])
 	}
 	if err := t.Validate(); err != nil {
 		return t, fmt.Errorf("%s: %w", path, err)
