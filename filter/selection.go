@@ -16,7 +16,7 @@ type Selection struct {
 	Votes            int     `json:"votes" help:"seeds that must agree on a verdict"`
 	MaxRHat          float64 `json:"max_rhat" help:"a seed has converged if R-hat of delay and ratio is below this"`
 	MaxDivergent     float64 `json:"max_divergent" help:"a seed has converged if the share of divergent transitions is below this"`
-	MinDelay         float64 `json:"min_delay" help:"shortest delay of a candidate, days"`
+	MinDelay         float64 `json:"min_delay" help:"shortest delay that makes a candidate by itself, days"`
 	MarginalDelay    float64 `json:"marginal_delay" help:"shortest delay of a marginal object, days"`
 	DelayProbability float64 `json:"delay_probability" help:"least posterior probability that the delay is that long"`
 	MinMu            float64 `json:"min_mu" help:"least plausible flux ratio"`

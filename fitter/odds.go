@@ -62,16 +62,18 @@ func newRivals(d *Data, s *scene, points lightcurve.Curve) *rivals {
 func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 	both := one.join(two)
 	// An account that none of the draws supports is taken to be this far behind the
-	// shape alone, which keeps every term finite.
-	const behind = 60
+	// shape alone, which keeps every term finite. A lens is further behind still: a light
+	// curve that nothing accounts for, such as one in the wrong unit, is no sign of one.
+	const behind, lensBehind = 60, 30
 	least := one.logEvidence(shapeAlone) - behind
-	evidence := func(draws *reweighted, a account) float64 { return max(draws.logEvidence(a), least) }
+	evidence := func(draws *reweighted, a account) float64 { return max(draws.logEvidence(a), least-lensBehind) }
+	ordinary := max(one.logEvidence(unlensed), least)
 
 	without := r.withoutLens(one, both, least)
 
 	// Each kind of evidence in turn, as the log odds of a lens over an unlensed supernova.
-	asOneImage := evidence(one, magnified) - logAdd(evidence(one, unlensed), one.logEvidence(peculiar)+r.logAny)
-	withDelay := evidence(both, lensed) - logAdd(evidence(one, unlensed), both.logEvidence(peculiar)+r.logAny)
+	asOneImage := evidence(one, magnified) - logAdd(ordinary, one.logEvidence(peculiar)+r.logAny)
+	withDelay := evidence(both, lensed) - logAdd(ordinary, both.logEvidence(peculiar)+r.logAny)
 	withHost := evidence(both, lensedWithHost) - without.supernovae
 	// An unlensed source that wanders is taken to fit its positions as well as a lens would.
 	logDrift := evidence(both, lensedWithDrift) - evidence(both, lensedWithHost)

@@ -24,7 +24,7 @@ func TestMessagesGiveTheProbabilityAndOnlyAMeasuredDelay(t *testing.T) {
 	} {
 		event := schemas.Candidate{Event: c.kind, Result: c.result}
 		event.Object = "ZTF1"
-		server := portal{candidates: map[string]bool{"known": true}}
+		server := portal{filters: []int{1}}
 		sink := testenv.Value(NewSkyPortal(SkyPortalSettings{URL: server.serve(t), Token: "hush", FilterIDs: []int{1}}))(t)
 		testenv.Must(t, sink.annotation(t.Context(), event))
 		for got, want := range map[string]string{strings.Join(describe(event), "\n"): c.slack, server.annotation: c.skyPortal} {

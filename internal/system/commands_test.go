@@ -159,7 +159,7 @@ func TestAStateCanBeExplainedCopiedAndRefitted(t *testing.T) {
 	snblend(t, "state", "import", "copy.jsonl", "--state", "b")
 	testenv.Equal(t, "candidates of the copy", standing(t, parseEvents(t, snblend(t, "state", "candidates", "--json", "--state", "b").stdout)), standing(t, events))
 
-	stricter := slices.Concat(replay, []string{"b", "--filter.selection.min-delay", "49"})
+	stricter := slices.Concat(replay, []string{"b", "--filter.selection.min-delay", "49", "--filter.selection.min-probability", "0"})
 	testenv.Equal(t, "events of the copy", snblend(t, append(replay, "b")...).stdout, "")
 	contains(t, snblend(t, stricter...).stderr, "state requeue --all")
 	contains(t, snblend(t, "state", "requeue", "--all", "--state", "b").stderr, "requeued 3")

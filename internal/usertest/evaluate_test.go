@@ -92,7 +92,7 @@ func TestIPTF16geuIsACandidate(t *testing.T) {
 }
 
 func TestDefaultsFindInjectedDoublesByTheirDelay(t *testing.T) {
-	for set, least := range map[string]float64{"injected/ztf-alerts.csv": 0.81, "injected/lsst.csv": 0.77} {
+	for set, least := range map[string]float64{"injected/ztf-alerts.csv": 0.84, "injected/lsst.csv": 0.77} {
 		r := evaluateCheckHalf(t, curves(t, set))
 		doubles, singles, held := r.Lensed[0].FoundBy.Delay, r.Unlensed[0].FoundBy.Delay, r.Intervals.Delay
 		t.Logf("%s: found %v, singles %v, truth in the interval %v", set, doubles, singles, held)
