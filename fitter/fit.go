@@ -93,13 +93,14 @@ func (h *hypotheses) compare(posteriors []*nuts.Posterior, sampler string, rng *
 		return c, nil
 	}
 	one, two := reweigh(c.one[0]), reweigh(c.two)
-	c.one, c.two = []*nuts.Posterior{one.posterior(shapeAlone, rng)}, pairs(two, two.logEvidence(shapeAlone)-one.logEvidence(shapeAlone), rng)
+	twoByShape := two.logEvidence(shapeAlone)
+	c.one, c.two = []*nuts.Posterior{one.posterior(shapeAlone, rng)}, pairs(two, twoByShape-one.logEvidence(shapeAlone), rng)
 	if c.one[0] == nil || c.two == nil {
 		return c, nuts.ErrNoMode
 	}
 	// Brightness and positions sharpen the delay, but the score is the shape's alone.
-	c.two.LogEvidence = two.logEvidence(shapeAlone)
-	driftScore := two.logEvidence(shapeWithDrift) - two.logEvidence(shapeAlone)
+	c.two.LogEvidence = twoByShape
+	driftScore := two.logEvidence(shapeWithDrift) - twoByShape
 	c.lensing = h.rivals.weigh(one, two, rng)
 	c.lensing.Drift = describeDrift(thin(c.two.Chains[0], len(c.two.Chains[0])/4+1), driftScore, rng)
 	return c, nil

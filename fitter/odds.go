@@ -74,9 +74,10 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 	// Each kind of evidence in turn, as the log odds of a lens over an unlensed supernova.
 	asOneImage := evidence(one, magnified) - logAdd(ordinary, one.logEvidence(peculiar)+r.logAny)
 	withDelay := evidence(both, lensed) - logAdd(ordinary, both.logEvidence(peculiar)+r.logAny)
-	withHost := evidence(both, lensedWithHost) - without.supernovae
+	lensWithHost := evidence(both, lensedWithHost)
+	withHost := lensWithHost - without.supernovae
 	// An unlensed source that wanders is taken to fit its positions as well as a lens would.
-	logDrift := evidence(both, lensedWithDrift) - evidence(both, lensedWithHost)
+	logDrift := evidence(both, lensedWithDrift) - lensWithHost
 	withDrift := withHost - logAdd(math.Log1p(-r.wandering)-logDrift, math.Log(r.wandering))
 	if logDrift == 0 {
 		withDrift = withHost
