@@ -37,6 +37,9 @@ type Subject struct {
 	Host *fitter.Host
 	// Memo may be nil; see [Profile.Reexamine].
 	Memo fitter.Memo
+	// Full keeps [Profile.Monitor] from taking any shortcut, as for an object that is
+	// watched or has been announced.
+	Full bool
 }
 
 // Assess is [Profile.Reexamine] with the object's host galaxy weighed too.
