@@ -1,6 +1,10 @@
 package lightcurve
 
-// Band is a passband's one-letter name, whichever survey observed it.
+import "slices"
+
+// Band names a passband. One letter means that filter of the light curve's own survey.
+// In a curve that joins two surveys, the other one's points have a qualified band,
+// such as "ztfg" or "lsstz", since the two surveys' filters of one letter differ.
 type Band string
 
 // The bands of ZTF (g, r, i) and Rubin (all six).
@@ -13,19 +17,39 @@ const (
 	Y Band = "y"
 )
 
-// AllBands lists the known bands from blue to red.
+// AllBands lists the one-letter bands from blue to red.
 func AllBands() []Band { return []Band{U, G, R, I, Z, Y} }
+
+// everyBand lists the one-letter and the qualified bands from blue to red.
+var everyBand = []Band{U, "lsstu", G, "ztfg", "lsstg", R, "ztfr", "lsstr", I, "ztfi", "lssti", Z, "lsstz", Y, "lssty"}
+
+// Of returns the band as qualified by a survey, "ztf" or "lsst".
+func (b Band) Of(survey string) Band { return Band(survey) + b.Letter() }
+
+// Survey returns the survey that qualifies the band, or "" if none does.
+func (b Band) Survey() string {
+	if len(b) > 1 && slices.Contains(everyBand, b) {
+		return string(b[:len(b)-1])
+	}
+	return ""
+}
+
+// Letter returns the band without its survey.
+func (b Band) Letter() Band { return b[len(b.Survey()):] }
 
 // known tests one bit, where a switch on bands that come in no order is mispredicted.
 func (b Band) known() bool {
 	const letters uint32 = 1<<('u'-'a') | 1<<('g'-'a') | 1<<('r'-'a') | 1<<('i'-'a') | 1<<('z'-'a') | 1<<('y'-'a')
-	return len(b) == 1 && letters>>(b[0]-'a')&1 == 1
+	if len(b) == 1 {
+		return letters>>(b[0]-'a')&1 == 1
+	}
+	return b.Survey() != ""
 }
 
 // Wavelength is the band's rough effective wavelength in nm, or 0 if the band
-// is unknown. ZTF's and Rubin's differ by under 5%, which no model here resolves.
+// is unknown. It is the same for both surveys, whose filters differ by under 5%.
 func (b Band) Wavelength() float64 {
-	switch b {
+	switch b.Letter() {
 	case U:
 		return 370
 	case G:

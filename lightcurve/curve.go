@@ -1,6 +1,9 @@
 package lightcurve
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Curve is an object's points in time order, one per exposure.
 type Curve []Point
@@ -29,9 +32,25 @@ func (c Curve) Between(start, end float64) Curve {
 
 // Bands lists the known bands that have a point, from blue to red.
 func (c Curve) Bands() []Band {
-	return slices.DeleteFunc(AllBands(), func(b Band) bool {
-		return !slices.ContainsFunc(c, func(p Point) bool { return p.Band == b })
-	})
+	var present uint32 // a bit for each place in everyBand
+	var last Band
+	for i := range c {
+		if c[i].Band == last {
+			continue
+		}
+		last = c[i].Band
+		place := slices.Index(everyBand, last)
+		if place >= 0 {
+			present |= 1 << place
+		}
+	}
+	bands := make([]Band, 0, bits.OnesCount32(present))
+	for place, band := range everyBand {
+		if present>>place&1 == 1 {
+			bands = append(bands, band)
+		}
+	}
+	return bands
 }
 
 // LastDetection returns the latest measurement that is three errors above zero.
