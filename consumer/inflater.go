@@ -1,10 +1,11 @@
 package consumer
 
 import (
+	"bufio"
 	"cmp"
 	"io"
 
-	"github.com/snblend/snblend/internal/inflate"
+	"github.com/klauspost/compress/gzip"
 )
 
 // inflater unpacks gzip ahead of its reader. That is the slowest part of a
@@ -24,9 +25,21 @@ func startInflater(in io.Reader) *inflater {
 	}
 	go func() {
 		defer close(f.full)
-		f.err = cmp.Or(inflate.Gzip(f, in), io.EOF)
+		f.err = cmp.Or(f.unpack(in), io.EOF)
 	}()
 	return f
+}
+
+// unpack passes on all that the members in the input unpack to, up to any error.
+func (f *inflater) unpack(in io.Reader) error {
+	const bufferBytes = 256 << 10 // large blocks keep the two goroutines from waking each other often
+	unpacked, err := gzip.NewReader(bufio.NewReaderSize(in, bufferBytes))
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(f, bufferBytes)
+	_, err = unpacked.WriteTo(out)
+	return cmp.Or(out.Flush(), err)
 }
 
 // Write is for the inflater's own goroutine.
