@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/klauspost/compress/snappy"
@@ -16,13 +17,14 @@ import (
 	"github.com/snblend/snblend/schemas"
 )
 
-// referenceCodecs caches goavro's codecs by the writer schema's bytes.
-var referenceCodecs = map[string]*goavro.Codec{}
+// referenceCodecs caches goavro's codecs by the writer schema's bytes, for tests that run in parallel.
+var referenceCodecs sync.Map
 
 // referenceCodec strips the defaults that goavro refuses, and the logical types.
 func referenceCodec(schema []byte) *goavro.Codec {
-	if codec, ok := referenceCodecs[string(schema)]; ok {
-		return codec
+	cached, ok := referenceCodecs.Load(string(schema))
+	if ok {
+		return cached.(*goavro.Codec)
 	}
 	var tree any
 	must(0, json.Unmarshal(schema, &tree))
@@ -42,8 +44,9 @@ func referenceCodec(schema []byte) *goavro.Codec {
 		}
 	}
 	strip(tree)
-	referenceCodecs[string(schema)] = must(goavro.NewCodec(string(must(json.Marshal(tree)))))
-	return referenceCodecs[string(schema)]
+	codec := must(goavro.NewCodec(string(must(json.Marshal(tree)))))
+	referenceCodecs.Store(string(schema), codec)
+	return codec
 }
 
 var headerCodec = must(goavro.NewCodec(`{"type":"map","values":"bytes"}`))
