@@ -37,6 +37,17 @@ type Alert struct {
 	// Points holds the trigger, its history, forced photometry and limits,
 	// merged to one per exposure.
 	Points lightcurve.Curve `json:"points"`
+	// Counterparts are the other survey's objects at this position, where a broker sends them along.
+	Counterparts []Counterpart `json:"counterparts,omitempty"`
+}
+
+// Counterpart is what another survey has measured of an alert's source.
+type Counterpart struct {
+	Survey Survey           `json:"survey"`
+	Object string           `json:"object"`
+	RA     float64          `json:"ra"`  // degrees, ICRS
+	Dec    float64          `json:"dec"` // degrees, ICRS
+	Points lightcurve.Curve `json:"points"`
 }
 
 // Scores rate the trigger from 0, an artefact, to 1, a real source. Each has its own scale.

@@ -21,6 +21,9 @@ type packet struct {
 	Forced        []ztfRow   `avro:"fp_hists" bulk:"true"`
 	NonDetections []ztfRow   `avro:"prv_nondetections"` // not bulk, since it tells the dialect
 
+	// Babamul
+	Matches *surveyMatches `avro:"survey_matches"`
+
 	// Rubin and ELAsTiCC
 	Source *rubinRow `avro:"diaSource"`
 	rubinHistory
@@ -32,6 +35,9 @@ type packet struct {
 	// Lasair's, for either survey: when the filter passed the object
 	PassedAt string `avro:"UTC"`
 }
+
+// longestName bounds an object's name, in bytes.
+const longestName = 128
 
 // unmerged holds room for one alert's points, which are garbage once merged.
 var unmerged = sync.Pool{New: func() any { return new(lightcurve.Curve) }}
@@ -55,7 +61,7 @@ func (p *packet) alert() (a alert.Alert, err error) {
 	default:
 		err = errors.New("it is no ZTF or Rubin alert: it has neither a candidate with a jd nor a diaSource")
 	}
-	const longestName = 128
+	a.Counterparts = p.Matches.counterparts(a.Survey)
 	switch {
 	case err != nil:
 	case !lightcurve.PlausibleMJD(a.MJD):

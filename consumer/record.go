@@ -56,15 +56,32 @@ func (c *recordCoder) record(r *record) {
 		}
 	}
 	c.single(&a.Galaxy.SNR)
-	points := len(a.Points)
-	for _, n := range [...]*int{&a.Past.Detections, &a.Past.Exposures, &points} {
+	counterparts := len(a.Counterparts)
+	for _, n := range [...]*int{&a.Past.Detections, &a.Past.Exposures, &counterparts} {
 		codeInteger(c, n)
 	}
-	if c.reading {
-		a.Points = make(lightcurve.Curve, points)
+	c.curve(&a.Points)
+	if c.reading && counterparts > 0 {
+		a.Counterparts = make([]alert.Counterpart, counterparts)
 	}
-	for i := range a.Points {
-		p := &a.Points[i]
+	for i := range a.Counterparts {
+		other := &a.Counterparts[i]
+		c.text((*string)(&other.Survey))
+		c.text(&other.Object)
+		c.float(&other.RA)
+		c.float(&other.Dec)
+		c.curve(&other.Points)
+	}
+}
+
+func (c *recordCoder) curve(curve *lightcurve.Curve) {
+	points := len(*curve)
+	codeInteger(c, &points)
+	if c.reading {
+		*curve = make(lightcurve.Curve, points)
+	}
+	for i := range *curve {
+		p := &(*curve)[i]
 		c.float(&p.MJD)
 		c.float(&p.Flux)
 		c.float(&p.FluxErr)
