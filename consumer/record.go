@@ -40,7 +40,7 @@ func (c *recordCoder) record(r *record) {
 	for _, x := range [...]*float64{&a.RA, &a.Dec, &a.MJD, &a.Past.FirstMJD} {
 		c.float(x)
 	}
-	for _, b := range [...]*bool{&a.Negative, &a.Proprietary, &a.SolarSystem.Matched} {
+	for _, b := range [...]*bool{&a.Negative, &a.Proprietary, &a.SolarSystem.Matched, &a.Galaxy.AGN} {
 		c.flag(b)
 	}
 	for _, x := range [...]**float64{
