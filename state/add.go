@@ -101,6 +101,7 @@ func objectOf(a alert.Alert) (Object, bool) {
 func (s *Store) merge(o, other *Object) {
 	if cmp.Or(cmp.Compare(other.MJD, o.MJD), cmp.Compare(other.RA, o.RA), cmp.Compare(other.Dec, o.Dec)) > 0 {
 		o.MJD, o.RA, o.Dec, o.Nearest = other.MJD, other.RA, other.Dec, other.Nearest
+		o.Origin = other.Origin
 	}
 	o.Clearest = clearer(o.Clearest, other.Clearest)
 	if alert.CompareGalaxies(other.Galaxy, o.Galaxy) > 0 {

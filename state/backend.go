@@ -32,6 +32,9 @@ func (r *record) entries() []entry {
 	if len(r.History) > 0 {
 		all[0].index = announced
 	}
+	if r.written.revised != 0 {
+		all = append(all, entry{index: revised, key: r.ID(), score: float64(r.written.revised)})
+	}
 	if r.Stage != Settled {
 		all = append(all, entry{index(r.Stage), r.ID(), float64(r.rank)})
 	}

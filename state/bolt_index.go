@@ -39,7 +39,11 @@ func boltEntry(in index, key []byte) entry {
 
 func reindex(tx *bolt.Tx, c change) error {
 	for i, e := range append(c.remove[:len(c.remove):len(c.remove)], c.add...) {
-		bucket, key, adding := tx.Bucket([]byte(e.index)), e.boltKey(), i >= len(c.remove)
+		bucket, err := tx.CreateBucketIfNotExists([]byte(e.index))
+		if err != nil {
+			return err
+		}
+		key, adding := e.boltKey(), i >= len(c.remove)
 		if present := bucket.Get(key) != nil; present == adding {
 			continue
 		}
@@ -63,7 +67,11 @@ func (b *boltBackend) lowest(_ context.Context, in index, lo, hi float64, limit 
 
 func (b *boltBackend) from(in index, start []byte, hi float64, limit int) (found []entry, err error) {
 	err = b.read(func(tx *bolt.Tx) error {
-		cursor := tx.Bucket([]byte(in)).Cursor()
+		bucket := tx.Bucket([]byte(in))
+		if bucket == nil { // an index that has had no entry yet
+			return nil
+		}
+		cursor := bucket.Cursor()
 		for key, _ := cursor.Seek(start); key != nil && len(found) < limit; key, _ = cursor.Next() {
 			e := boltEntry(in, key)
 			if e.score > hi {

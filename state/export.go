@@ -24,6 +24,7 @@ type (
 		Points      []exportPoint   `json:"points"`
 		LastEvent   []byte          `json:"last_event,omitempty"`
 		Undelivered []exportPending `json:"undelivered,omitempty"`
+		Cutouts     *Cutouts        `json:"cutouts,omitempty"`
 		Objects     *int            `json:"objects,omitempty"` // only in the trailer
 	}
 	exportPending struct {
@@ -47,7 +48,7 @@ type (
 	}
 )
 
-// Export writes every object, with its last and its undelivered events, and counts
+// Export writes every object, with its events and its cutouts, and counts
 // them. Others may write meanwhile: the copy then holds all that was stored when it
 // began, and every event that it records is either delivered or in it.
 func (s *Store) Export(ctx context.Context, w io.Writer) (n int, err error) {
@@ -84,6 +85,10 @@ func (s *Store) Export(ctx context.Context, w io.Writer) (n int, err error) {
 	}
 	for _, line := range announced {
 		line.Undelivered = undelivered[line.Key]
+		line.Cutouts, err = s.Cutouts(ctx, line.Key)
+		if err != nil {
+			return n, err
+		}
 		if err := write(line); err != nil {
 			return n, err
 		}

@@ -26,6 +26,14 @@ const (
 	tagGalaxy
 )
 
+// These tags are of what is kept for the people who scan the candidates.
+const (
+	tagTimes = 40 + iota
+	tagMark
+	tagProbabilities
+	tagOrigin
+)
+
 // fields is indexed by tag.
 var fields = [...]field{
 	tagLatest:   {write: (*record).writeLatest, read: (*record).readLatest},
@@ -36,6 +44,11 @@ var fields = [...]field{
 	tagNearest:  {write: (*record).writeNearest, read: (*record).readNearest},
 	tagClearest: {write: (*record).writeClearest, read: (*record).readClearest},
 	tagGalaxy:   {write: (*record).writeGalaxy, read: (*record).readGalaxy},
+
+	tagTimes:         {write: (*record).writeTimes, read: (*record).readTimes},
+	tagMark:          {write: (*record).writeMark, read: (*record).readMark},
+	tagProbabilities: {write: (*record).writeProbabilities, read: (*record).readProbabilities},
+	tagOrigin:        {write: (*record).writeOrigin, read: (*record).readOrigin},
 }
 
 func (r *record) writeLatest(w *writer) {

@@ -12,6 +12,8 @@ type Report struct {
 	Night int
 	// Outcome, if any, replaces the last one and clears the count of failures.
 	Outcome *Outcome
+	// PLensed, unless 0, joins [Object.Probabilities].
+	PLensed float64
 	// Failure, if any, is recorded and counted.
 	Failure string
 	Event   *Event
@@ -46,6 +48,7 @@ func (s *Store) finish(r *record, report *Report) *edit {
 	if report.Outcome != nil {
 		r.Outcome, r.Failures, r.Lapses, r.Error = *report.Outcome, 0, 0, ""
 	}
+	r.noteProbability(report.Job.MJD, report.PLensed)
 	if report.Failure != "" {
 		r.Failures, r.Error = r.Failures+1, report.Failure
 	}

@@ -13,8 +13,8 @@ import (
 )
 
 // Import reads what [Store.Export] wrote, and counts the objects. Their points
-// are merged with those stored, and the later history of events wins, so an
-// import can be repeated. After an error, the objects counted are in the store.
+// are merged with those stored, and the later history of events, mark and cutouts
+// win, so an import can be repeated. After an error, the objects counted are in the store.
 func (s *Store) Import(ctx context.Context, r io.Reader) (n int, err error) {
 	in := json.NewDecoder(r)
 	var header exportHeader
@@ -82,6 +82,9 @@ func (l *exportLine) restore() error {
 	if !ok || len(o.Points) != len(l.Points) || !slices.Contains(stageCodes, l.Stage) {
 		return fmt.Errorf("%s has a bad name, stage or point", l.ID())
 	}
+	if err := l.Mark.validate(); err != nil {
+		return fmt.Errorf("%s has a %w", l.ID(), err)
+	}
 	l.Object.Points, l.MJD = o.Points, o.MJD
 	return nil
 }
@@ -93,6 +96,10 @@ func (s *Store) importBatch(ctx context.Context, lines []exportLine) error {
 	}
 	_, err := s.update(ctx, keys, func(i int, r *record) *edit {
 		line := &lines[i]
+		marked := r != nil && line.Mark.At.After(r.Mark.At)
+		if marked {
+			r.Mark = line.Mark
+		}
 		switch {
 		case r == nil:
 			r = &record{Object: line.Object}
@@ -102,9 +109,9 @@ func (s *Store) importBatch(ctx context.Context, lines []exportLine) error {
 			}
 		case line.LastNotice().Sequence > r.LastNotice().Sequence:
 			s.merge(&r.Object, &line.Object)
-			r.Outcome, r.History = line.Outcome, line.History
+			r.Outcome, r.History, r.Probabilities = line.Outcome, line.History, line.Probabilities
 			s.queue(r, Changed)
-		case s.absorb(r, &line.Object):
+		case s.absorb(r, &line.Object) || marked:
 			return &edit{record: r}
 		default:
 			return nil
@@ -115,5 +122,10 @@ func (s *Store) importBatch(ctx context.Context, lines []exportLine) error {
 		}
 		return e
 	})
+	for _, line := range lines {
+		if err == nil && line.Cutouts != nil {
+			err = s.KeepCutouts(ctx, line.Key, *line.Cutouts)
+		}
+	}
 	return err
 }

@@ -69,6 +69,11 @@ type Object struct {
 	Error    string `json:"error"`
 	// History lists the latest events, oldest first. An object with any never expires.
 	History []Notice `json:"history"`
+	// Probabilities has an entry for each of the latest nights with a fit, oldest first.
+	Probabilities []NightlyProbability `json:"probabilities,omitempty"`
+	Mark          Mark                 `json:"mark,omitzero"`
+	// Origin is the [alert.Alert.Origin] of the latest alert. It means nothing elsewhere, and is not exported.
+	Origin string `json:"-"`
 }
 
 // LastNotice returns the trace of the last event, which is zero if there has been none.

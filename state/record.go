@@ -16,6 +16,8 @@ type record struct {
 	rank  int64
 	lease uint64 // the token of the worker that has it, or 0
 	stale bool   // points came in under the lease
+	// written is zero until the object has had an event.
+	written writeTimes
 	// unknown holds the fields that a later release has added, as they were stored.
 	// They are written back, so that both releases can share a state.
 	unknown []byte
@@ -35,6 +37,9 @@ func (r *record) encode() []byte {
 	w.fixed(rand.Uint64())
 	w.int(StoredFormat)
 	for tag, f := range fields {
+		if f.write == nil {
+			continue
+		}
 		start := len(w)
 		f.write(r, &w)
 		w.label(start, tag)
@@ -81,7 +86,7 @@ func (r *record) readTagged(in *reader) {
 			return
 		}
 		content := reader{data: in.bytes(in.count())}
-		if tag <= last {
+		if tag <= last || fields[tag].read == nil {
 			in.fail()
 			return
 		}

@@ -21,6 +21,7 @@ type rule func(i int, r *record) *edit
 // update applies a rule to distinct keys, in one round trip to read and one to
 // write. It returns the edits that were made, at the positions of their keys.
 func (s *Store) update(ctx context.Context, keys []string, decide rule) ([]*edit, error) {
+	decide = s.timed(decide)
 	edits := make([]*edit, len(keys))
 	todo := make([]int, len(keys))
 	for i := range todo {

@@ -106,6 +106,9 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Id
 	}
 	found.verdict = result.Verdict
 	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.stored(memo), Night: phot.Night(job.MJD)}
+	if result.Fit != nil {
+		found.PLensed = result.PLensed
+	}
 	room := maxReasonBytes
 	for _, reason := range result.Reasons {
 		if room -= len(reason); room >= 0 || len(found.Outcome.Reasons) == 0 {
