@@ -41,10 +41,18 @@ type Candidate struct {
 	MJD      float64      `json:"mjd"`
 	Withheld int          `json:"withheld"`
 	Context  Context      `json:"context"`
+	// Aliases are the source's other ids, whose points were fitted with the object's own.
+	Aliases []Alias `json:"aliases"`
 	// Measurements are single exposures as the survey gave them: those in the
 	// fitted window, or without a fit all. It holds the latest [MaxMeasurements].
 	Measurements lightcurve.Curve `json:"measurements"`
 	filter.Result
+}
+
+// Alias is another id of an event's source, in the same survey or in the other.
+type Alias struct {
+	Survey alert.Survey `json:"survey"`
+	Object string       `json:"object"`
 }
 
 // MaxMeasurements keeps a deep-drilling object's event within one Kafka message.
@@ -96,6 +104,9 @@ func decodeCandidateJSON(data []byte) (Candidate, error) {
 	// An event without the field gets the schema's default, so that it is never passed on as null.
 	if c.FoundBy == nil {
 		c.FoundBy = []filter.Signature{}
+	}
+	if c.Aliases == nil {
+		c.Aliases = []Alias{}
 	}
 	return c, nil
 }

@@ -101,6 +101,7 @@ func TestEventsWithoutTheLensingFieldsStillOpen(t *testing.T) {
 				t.Errorf("%s: got %+v with the fit %+v", name, c, c.Fit)
 			}
 			testenv.Equal(t, "found_by", c.FoundBy, []filter.Signature{})
+			testenv.Equal(t, "aliases", c.Aliases, []schemas.Alias{})
 		}
 	}
 }
