@@ -104,6 +104,8 @@ func evidenceSentences(f *fitter.Fit, host *fitter.Host) (sentences []string) {
 	switch {
 	case f.Variability.Active:
 		sentences = append(sentences, "The source also varied long before or after this peak, as no supernova does")
+	case host != nil && host.AGN:
+		sentences = append(sentences, "A catalogue lists an active nucleus here, so it may be no supernova at all")
 	case e.NotSupernova <= -notable:
 		sentences = append(sentences, "It may be no supernova at all")
 	}

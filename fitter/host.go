@@ -24,8 +24,11 @@ type Host struct {
 	MagR *float64 `json:"mag_r"`
 	// Offset is the angle between the galaxy's centre and the transient, in arcsec.
 	Offset *float64 `json:"offset"`
-	// Source says where all this came from: "table", or the cross-match in an alert
-	// ("pan-starrs", "fink" or "sherlock"). The fit does not depend on it.
+	// AGN is set if a catalogue lists an active galactic nucleus there. It favours
+	// the accounts that are no supernova, and so lowers the probability of a lens.
+	AGN bool `json:"agn"`
+	// Source says where all this came from: "table", or what an alert gave
+	// ("pan-starrs", "fink", "sherlock" or "template"). The fit does not depend on it.
 	Source string `json:"source,omitempty"`
 }
 

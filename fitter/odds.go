@@ -22,6 +22,9 @@ const (
 	// activeSupernova is the share of supernovae that seem to vary far from their peak,
 	// through a bad reference image or an active nucleus beside them.
 	activeSupernova = 0.001
+	// supernovaOnAGN is how often a supernova lies on a catalogued active nucleus, about 1%,
+	// over how often a variable source or a nuclear flare does, about 30%. Both are estimates.
+	supernovaOnAGN = 1.0 / 30
 	// These keep a probability from rounding to 0 or 1.
 	minLogOdds, maxLogOdds = -600, 30
 	// sourceDraws are the draws behind a redshift and a magnification.
@@ -35,6 +38,7 @@ type rivals struct {
 	logVariableHost float64
 	logComplete     float64 // see [Sky.FaintLimit]
 	active          bool
+	onAGN           bool    // see [Host.AGN]
 	wandering       float64 // see [Sky.wandering]
 	logPriorOdds    float64
 	// logAny and logAnyWithHost turn the evidence of the shape alone into the rate of
@@ -45,6 +49,7 @@ type rivals struct {
 func newRivals(d *Data, s *scene, points lightcurve.Curve) *rivals {
 	rate, withHost := census.AnySupernova(math.Log(s.obs.Unit), s.galaxy)
 	return &rivals{
+		onAGN:       d.Host != nil && d.Host.AGN,
 		wandering:   d.settings.Population.Sky.wandering(),
 		logComplete: d.settings.Population.Sky.logComplete(lightcurve.Magnitude(s.obs.Unit)),
 		logAny:      math.Log(rate / population.FreeDensity), logAnyWithHost: math.Log(withHost / population.FreeDensity),
@@ -90,7 +95,7 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 		Delay:        withDelay - asOneImage,
 		Host:         withHost - withDelay,
 		Drift:        withDrift - withHost,
-		NotSupernova: without.supernovae + r.logActive() - without.all,
+		NotSupernova: without.supernovae + r.logActive() + r.logOnAGN() - without.all,
 	}
 	l.PLensed = 1 / (1 + math.Exp(-min(max(l.Evidence.LogOdds(), minLogOdds), maxLogOdds)))
 	l.describeSource(both, rng)
@@ -103,6 +108,15 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 func (r *rivals) logActive() float64 {
 	if r.active {
 		return math.Log(activeSupernova)
+	}
+	return 0
+}
+
+// logOnAGN is the log of the factor that a catalogue's label of an active nucleus gives. It
+// spares the peculiar account, since a nucleus can flare in a supernova's shape at any brightness.
+func (r *rivals) logOnAGN() float64 {
+	if r.onAGN {
+		return math.Log(supernovaOnAGN)
 	}
 	return 0
 }
@@ -126,7 +140,7 @@ func (r *rivals) withoutLens(one, both *reweighted, least float64) unlensedEvide
 	for _, e := range append(classless, one.byClass(unlensedWithHost)...) {
 		if e.supernova {
 			u.supernovae = logAdd(u.supernovae, e.logEvidence)
-			e.logEvidence += r.logActive()
+			e.logEvidence += r.logActive() + r.logOnAGN()
 		}
 		u.all = logAdd(u.all, e.logEvidence)
 		if e.logEvidence > u.best.logEvidence {
