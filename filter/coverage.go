@@ -40,7 +40,8 @@ func (c Coverage) validate() error {
 // Check returns a criterion for each count that the data must reach.
 func (c Coverage) Check(d *fitter.Data, bands []lightcurve.Band) []Criterion {
 	if !c.EachBand {
-		return c.count(d, bands, "")
+		// The other survey's points count too.
+		return c.count(d, d.Points.Bands(), "")
 	}
 	var out []Criterion
 	for _, band := range bands {

@@ -101,7 +101,9 @@ func (p Profile) prepare(curve lightcurve.Curve) (*fitter.Data, []Criterion, err
 	if err := p.Validate(); err != nil {
 		return nil, nil, err
 	}
-	data, err := fitter.Prepare(curve.Where(func(q lightcurve.Point) bool { return slices.Contains(p.Bands, q.Band) }), p.Fit)
+	// The profile chooses among its own survey's bands. All of the other survey's are fitted.
+	wanted := func(q lightcurve.Point) bool { return slices.Contains(p.Bands, q.Band) || q.Band.Survey() != "" }
+	data, err := fitter.Prepare(curve.Where(wanted), p.Fit)
 	if err != nil {
 		return nil, nil, err
 	}

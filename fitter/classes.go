@@ -119,7 +119,7 @@ var (
 type viewKey struct {
 	class  *class
 	number int
-	bands  [6]lightcurve.Band
+	bands  [population.MaxBands]lightcurve.Band
 	survey census.Survey
 	spread population.Spread
 }
@@ -129,6 +129,7 @@ type shapeKey struct {
 	number     int
 	instrument population.Instrument
 	allBands   bool
+	joint      bool // with the other survey's bands too
 }
 
 func cached[K comparable, V any](cache *sync.Map, key K, build func() V) V {
@@ -162,7 +163,10 @@ func (c *class) shape(number int, redshift float64, observed []lightcurve.Band, 
 	bands := []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I}
 	key := shapeKey{class: c, number: number, instrument: in}
 	key.allBands = slices.ContainsFunc(observed, func(b lightcurve.Band) bool { return !slices.Contains(bands, b) })
-	if key.allBands {
+	key.joint = slices.ContainsFunc(observed, func(b lightcurve.Band) bool { return b.Survey() != "" })
+	if key.joint {
+		bands = in.JointBands()
+	} else if key.allBands {
 		bands = lightcurve.AllBands()
 	}
 	return cached(&shapes, key, func() *population.Shape { return c.Project(in, bands, redshift, c.step) })

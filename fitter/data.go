@@ -53,6 +53,7 @@ func Prepare(curve lightcurve.Curve, s Settings) (*Data, error) {
 		return nil, err
 	}
 	curve = curve.Where(func(p lightcurve.Point) bool { return p.Measured() || p.Kind == lightcurve.Limit && p.Valid() })
+	curve = s.jointCurve(curve)
 	// A total order makes the fit independent of the order of the input.
 	slices.SortFunc(curve, func(a, b lightcurve.Point) int {
 		return cmp.Or(cmp.Compare(a.MJD, b.MJD), cmp.Compare(a.Band, b.Band), cmp.Compare(a.Flux, b.Flux), cmp.Compare(a.FluxErr, b.FluxErr),

@@ -31,8 +31,25 @@ var passbands = map[Instrument]map[lightcurve.Band]Passband{
 	},
 }
 
-// Passband returns the instrument's filter for a known band.
+// JointBands lists the instrument's own bands, and then the other instrument's.
+func (in Instrument) JointBands() []lightcurve.Band {
+	ztf, rubin := []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I}, lightcurve.AllBands()
+	own, other, survey := ztf, rubin, Rubin
+	if in == Rubin {
+		own, other, survey = rubin, ztf, ZTF
+	}
+	for _, band := range other {
+		own = append(own, band.Of(string(survey)))
+	}
+	return own
+}
+
+// Passband returns the instrument's filter for a known band. A band that is qualified
+// by a survey has that survey's filter.
 func (in Instrument) Passband(band lightcurve.Band) Passband {
+	if band.Survey() != "" {
+		in, band = Instrument(band.Survey()), band.Letter()
+	}
 	if p, ok := passbands[in][band]; ok {
 		return p
 	}

@@ -20,8 +20,11 @@ const (
 	Amplitudes
 )
 
-// MaxFeatures is the number of features of a light curve that has every band.
-const MaxFeatures = 7
+// MaxFeatures is the number of features of a light curve that has every band of both surveys.
+const MaxFeatures = 1 + MaxBands
+
+// MaxBands counts Rubin's six bands and ZTF's three.
+const MaxBands = 9
 
 // Spread holds the widths of the priors that are not learned.
 type Spread struct {

@@ -49,7 +49,7 @@ func (c *Class) Project(in Instrument, bands []lightcurve.Band, redshift, width 
 	weighted.Apply(func(_, j int, v float64) float64 {
 		b := j / Phases
 		// Late phases are many and seldom observed.
-		return v * depth[bands[b]] * math.Exp((responses[b].LogFlux-brightest)*0.75) / (1 + max(0, Phase(j%Phases)-30)/40)
+		return v * depth[bands[b].Letter()] * math.Exp((responses[b].LogFlux-brightest)*0.75) / (1 + max(0, Phase(j%Phases)-30)/40)
 	}, axes)
 	var gram mat.SymDense
 	gram.SymOuterK(1, &weighted)

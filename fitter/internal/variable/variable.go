@@ -106,7 +106,7 @@ func newWalk(points lightcurve.Curve) *walk {
 }
 
 func (w *walk) logLikelihood(amplitude, index, flicker float64, decay []float64) float64 {
-	const most = 7 // the walk, and six bands
+	const most = 10 // the walk, and the nine bands of both surveys
 	var scale, mean, gain [most]float64
 	var cov [most][most]float64
 	n := 1 + len(w.bands)
