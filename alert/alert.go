@@ -39,6 +39,10 @@ type Alert struct {
 	Points lightcurve.Curve `json:"points"`
 	// Counterparts are the other survey's objects at this position, where a broker sends them along.
 	Counterparts []Counterpart `json:"counterparts,omitempty"`
+
+	// Origin, if set, names the message that held the alert, so that it can be read
+	// again for its cutouts. No decoder sets it.
+	Origin string `json:"-"`
 }
 
 // Counterpart is what another survey has measured of an alert's source.

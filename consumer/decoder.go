@@ -78,7 +78,7 @@ func (d *Decoder) Sifting(needsHistory func(alert.Alert) bool) *Decoder {
 func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) {
 	alerts, err := m.alerts, m.err
 	if alerts == nil && err == nil {
-		err = d.unpack(ctx, m, func(p *packet) error {
+		err = unpack(ctx, d, d.packets, m, func(p *packet) error {
 			a, err := d.completeAlert(ctx, p)
 			alerts = append(alerts, a)
 			return err
@@ -94,14 +94,14 @@ func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) 
 }
 
 // unpack lends each packet: use must not keep its histories.
-func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error) error {
+func unpack[T any](ctx context.Context, d *Decoder, packets *schemas.Decoder[T], m Message, use func(*T) error) error {
 	switch {
 	case len(m.Value) > d.limits.MessageBytes:
 		return d.tooLarge()
 	case len(m.Value) == 0:
 		return errors.New("it is empty")
 	case schemas.IsContainer(m.Value):
-		return d.packets.Container(m.Value, use)
+		return packets.Container(m.Value, use)
 	}
 	// A bare body can start with any byte, so a schema that was given for it comes
 	// first. One that is wrong all but never uses up the bytes exactly.
@@ -111,7 +111,7 @@ func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error
 	}
 	var bareErr error
 	if schema != nil {
-		p, done, err := d.packets.Lend(schema, m.Value)
+		p, done, err := packets.Lend(schema, m.Value)
 		defer done()
 		if bareErr = err; err == nil {
 			return use(p)
@@ -124,7 +124,7 @@ func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error
 		} else if err != nil {
 			return err
 		}
-		p, done, err := d.packets.Lend(schema, body)
+		p, done, err := packets.Lend(schema, body)
 		defer done()
 		if err != nil {
 			return fmt.Errorf("with schema %d: %w", id, err)
@@ -132,7 +132,7 @@ func (d *Decoder) unpack(ctx context.Context, m Message, use func(*packet) error
 		return use(p)
 	}
 	if text, ok := jsonText(m.Value); ok {
-		return d.packets.JSON(text, use)
+		return packets.JSON(text, use)
 	}
 	if bareErr != nil {
 		return bareErr

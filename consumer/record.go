@@ -34,7 +34,7 @@ type recordCoder struct {
 
 func (c *recordCoder) record(r *record) {
 	a := &r.alert
-	for _, s := range [...]*string{&r.origin, (*string)(&a.Survey), &a.ID, &a.Object, (*string)(&a.Galaxy.Source), &a.Star.Type} {
+	for _, s := range [...]*string{&r.origin, (*string)(&a.Survey), &a.ID, &a.Object, (*string)(&a.Galaxy.Source), &a.Star.Type, &a.Origin} {
 		c.text(s)
 	}
 	for _, x := range [...]*float64{&a.RA, &a.Dec, &a.MJD, &a.Past.FirstMJD} {

@@ -137,7 +137,7 @@ func TestEveryFieldReadEqualsGoavros(t *testing.T) {
 			for _, record := range records {
 				must(0, d.packets.JSON(must(json.Marshal(plain(record))), func(p *packet) error { want = append(want, p); return nil }))
 			}
-			must(0, d.unpack(t.Context(), m, func(p *packet) error {
+			must(0, unpack(t.Context(), d, d.packets, m, func(p *packet) error {
 				if compared++; !reflect.DeepEqual(p, want[0]) {
 					t.Errorf("%s differs from goavro", m.Origin)
 				}
