@@ -69,7 +69,7 @@ func TestAnotherHostIsAnotherInput(t *testing.T) {
 	before := r.sink.events[0].ID
 	r.useHosts("ra,dec,z\n10,20,0.3\n")
 	// The points are outside the window, so only a change of host can cause a fit. b has none in either table.
-	r.replay(message("a", 31, outside), message("b", 31, outside))
+	r.replay(message("a", 31, outside), message("b", 40, outside))
 	testenv.Equal(t, "events", r.sink.story(), []string{"a 1 new", "b 1 new", "a 2 updated"})
 	if last := r.lastEvent(); last.ID == before || *last.Host.Z != 0.3 {
 		t.Errorf("the event has the id %s after %s, and the host %+v", last.ID, before, last.Host)
