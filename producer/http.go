@@ -65,7 +65,9 @@ func (s *service) call(ctx context.Context, method, address string, header http.
 	if header != nil {
 		request.Header = header
 	}
-	request.Header.Set("Content-Type", "application/json")
+	if request.Header.Get("Content-Type") == "" {
+		request.Header.Set("Content-Type", "application/json")
+	}
 	request.Header.Set("User-Agent", "snblend")
 	response, err := s.client.Do(request)
 	s.next = time.Now().Add(s.gap)

@@ -52,7 +52,7 @@ func refusedEvents(ctx context.Context, store *state.Store, output string) ([]re
 }
 
 func bindOutputName(cmd *cobra.Command) *string {
-	return cmd.Flags().String("sink", "", "only those of this `output`: webhook, slack, skyportal or kafka")
+	return cmd.Flags().String("sink", "", "only those of this `output`: webhook, slack, skyportal, annotator or kafka")
 }
 
 func newStateRefusedCommand(a *app) *cobra.Command {
