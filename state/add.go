@@ -14,12 +14,22 @@ import (
 
 // Add merges alerts into their objects, in one batch, and queues those that gain
 // points. What is stored depends on neither the order nor the repetition of
-// alerts. Invalid points and keys are left out. It returns the objects that have passed
+// alerts. An alert's counterparts become objects too. Invalid points and keys are left out. It returns the objects that have passed
 // [Options.MaxPoints] for the first time.
 func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, err error) {
 	var keys []string
 	var news []Object
 	at, points := map[Key]int{}, 0
+	take := func(o Object) {
+		points += len(o.Points)
+		i, seen := at[o.Key]
+		if seen {
+			s.merge(&news[i], &o)
+			return
+		}
+		at[o.Key] = len(news)
+		keys, news = append(keys, o.ID()), append(news, o)
+	}
 	for _, a := range alerts {
 		o, ok := objectOf(a)
 		if !ok {
@@ -28,12 +38,12 @@ func (s *Store) Add(ctx context.Context, alerts []alert.Alert) (trimmed []Key, e
 		if s.keepClearest {
 			o.Clearest = sightingOf(a)
 		}
-		points += len(o.Points)
-		if i, seen := at[o.Key]; seen {
-			s.merge(&news[i], &o)
-		} else {
-			at[o.Key] = len(news)
-			keys, news = append(keys, o.ID()), append(news, o)
+		take(o)
+		for _, counterpart := range a.Counterparts {
+			other, ok := counterpartOf(counterpart)
+			if ok {
+				take(other)
+			}
 		}
 	}
 	if points < manyPoints {
@@ -59,7 +69,7 @@ func (s *Store) addObjects(ctx context.Context, keys []string, news []Object) (t
 	wasTrimmed := make([]bool, len(keys))
 	edits, err := s.update(ctx, keys, func(i int, r *record) *edit {
 		if r == nil {
-			r = &record{Object: Object{Key: news[i].Key, Stage: Settled}}
+			r = &record{Object: Object{Key: news[i].Key, Stage: Settled, CounterpartOnly: true}}
 		}
 		wasTrimmed[i] = r.Trimmed
 		if !s.absorb(r, &news[i]) {
@@ -97,12 +107,27 @@ func objectOf(a alert.Alert) (Object, bool) {
 	return o, o.Valid()
 }
 
+// counterpartOf dates an object by its last point, but a little earlier, so that
+// the object's own alert of that exposure counts as the later one.
+func counterpartOf(c alert.Counterpart) (Object, bool) {
+	const earlier = 60.0 / 86400 // days
+	o, ok := objectOf(alert.Alert{Survey: c.Survey, Object: c.Object, RA: c.RA, Dec: c.Dec, Points: c.Points})
+	last, detected := o.Points.LastDetection()
+	if detected {
+		o.MJD = last.MJD
+	}
+	o.MJD -= earlier
+	o.CounterpartOnly = true
+	return o, ok
+}
+
 // merge adds other's points, position and galaxy to o.
 func (s *Store) merge(o, other *Object) {
 	if cmp.Or(cmp.Compare(other.MJD, o.MJD), cmp.Compare(other.RA, o.RA), cmp.Compare(other.Dec, o.Dec)) > 0 {
 		o.MJD, o.RA, o.Dec, o.Nearest = other.MJD, other.RA, other.Dec, other.Nearest
 		o.Origin = other.Origin
 	}
+	o.CounterpartOnly = o.CounterpartOnly && other.CounterpartOnly
 	o.Clearest = clearer(o.Clearest, other.Clearest)
 	if alert.CompareGalaxies(other.Galaxy, o.Galaxy) > 0 {
 		o.Galaxy = other.Galaxy
@@ -112,19 +137,27 @@ func (s *Store) merge(o, other *Object) {
 	o.Points = thin(o.Points, s.maxPoints)
 }
 
-// absorb merges into a record, queues it if its points, its clearest sighting or its galaxy change,
-// and reports whether anything did.
+// absorb merges into a record, queues it if anything changes that a fit depends on, and
+// reports whether anything changed at all.
 func (s *Store) absorb(r *record, other *Object) bool {
 	old := r.Object
 	s.merge(&r.Object, other)
-	if slices.Equal(old.Points, r.Points) && old.Clearest == r.Clearest && alert.CompareGalaxies(old.Galaxy, r.Galaxy) == 0 {
+	sameInput := slices.Equal(old.Points, r.Points) && old.Clearest == r.Clearest && old.CounterpartOnly == r.CounterpartOnly &&
+		alert.CompareGalaxies(old.Galaxy, r.Galaxy) == 0
+	if sameInput {
 		return old.MJD != r.MJD || old.RA != r.RA || old.Dec != r.Dec || old.Trimmed != r.Trimmed
 	}
+	r.unshared++
+	s.wake(r)
+	return true
+}
+
+// wake has an object looked at again, because its input has changed.
+func (s *Store) wake(r *record) {
 	r.Failures, r.Lapses = 0, 0
 	if r.lease != 0 {
 		r.stale = true
 	} else if r.Stage != Changed && r.Stage != Due {
 		s.queue(r, Changed)
 	}
-	return true
 }

@@ -32,6 +32,10 @@ func (r *record) entries() []entry {
 	if len(r.History) > 0 {
 		all[0].index = announced
 	}
+	position := r.indexedPosition()
+	if r.placed && position != nil {
+		all = append(all, entry{index: sky, key: r.ID(), score: position.Ordinal()})
+	}
 	if r.written.revised != 0 {
 		all = append(all, entry{index: revised, key: r.ID(), score: float64(r.written.revised)})
 	}
@@ -46,6 +50,7 @@ type change struct {
 	key         string
 	revision    []byte // what the record must start with now; empty if there must be none
 	record      []byte // empty to delete it
+	replaced    []byte // the record that has that revision, if it is at hand
 	remove, add []entry
 	event       []byte // replaces the last event, unless empty
 	outbox      []outgoing
@@ -87,4 +92,21 @@ type backend interface {
 	writable(ctx context.Context) error
 	warnings(ctx context.Context) []string
 	close() error
+}
+
+// lowestOfEach is lowest for several ranges of scores. Redis takes them in one round trip.
+func lowestOfEach(ctx context.Context, b backend, in index, ranges [][2]float64, limit int) ([][]entry, error) {
+	server, isRedis := b.(*redisBackend)
+	if isRedis {
+		return server.lowestOfEach(ctx, in, ranges, limit)
+	}
+	found := make([][]entry, len(ranges))
+	for i, r := range ranges {
+		var err error
+		found[i], err = b.lowest(ctx, in, r[0], r[1], limit)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
 }

@@ -24,14 +24,12 @@ const (
 	tagNearest
 	tagClearest
 	tagGalaxy
-)
-
-// These tags are of what is kept for the people who scan the candidates.
-const (
-	tagTimes = 40 + iota
+	tagTimes
 	tagMark
 	tagProbabilities
 	tagOrigin
+	tagSky
+	tagPromise
 )
 
 // fields is indexed by tag.
@@ -49,6 +47,8 @@ var fields = [...]field{
 	tagMark:          {write: (*record).writeMark, read: (*record).readMark},
 	tagProbabilities: {write: (*record).writeProbabilities, read: (*record).readProbabilities},
 	tagOrigin:        {write: (*record).writeOrigin, read: (*record).readOrigin},
+	tagSky:           {write: (*record).writeSky, read: (*record).readSky},
+	tagPromise:       {write: (*record).writePromise, read: (*record).readPromise},
 }
 
 func (r *record) writeLatest(w *writer) {
@@ -99,7 +99,9 @@ func (r *record) writeOutcome(w *writer) {
 }
 
 func (r *record) readOutcome(in *reader) {
-	r.Outcome = Outcome{Verdict: in.text(), Input: in.text(), Night: int(in.int())}
+	r.Outcome.Verdict = in.text()
+	r.Outcome.Input = in.text()
+	r.Outcome.Night = int(in.int())
 	for range in.count() {
 		r.Outcome.Reasons = append(r.Outcome.Reasons, in.text())
 	}
@@ -164,12 +166,61 @@ func (r *record) writeGalaxy(w *writer) {
 	w.optional(g.MagR)
 	w.optional(g.Offset)
 	w.single(g.SNR)
+	w.bool(g.AGN)
 }
 
 func (r *record) readGalaxy(in *reader) {
 	r.Galaxy = alert.Galaxy{
 		Source: alert.GalaxySource(in.text()),
 		Z:      in.optional(), ZErr: in.optional(), MagR: in.optional(), Offset: in.optional(),
-		SNR: in.single(),
+		SNR: in.single(), AGN: in.bool(),
 	}
+}
+
+// The flags with which the field of the sky starts.
+const (
+	isPlaced = 1 << iota
+	isCounterpartOnly
+)
+
+func (r *record) writeSky(w *writer) {
+	var flags int64
+	if r.placed {
+		flags |= isPlaced
+	}
+	if r.CounterpartOnly {
+		flags |= isCounterpartOnly
+	}
+	w.int(flags)
+	w.int(int64(r.unshared))
+	for _, id := range r.neighbours {
+		w.text(id)
+	}
+}
+
+func (r *record) readSky(in *reader) {
+	flags := in.int()
+	r.placed, r.CounterpartOnly = flags&isPlaced != 0, flags&isCounterpartOnly != 0
+	r.unshared = int(in.int())
+	for len(in.data) > 0 {
+		r.neighbours = append(r.neighbours, in.text())
+	}
+}
+
+func (r *record) writePromise(w *writer) {
+	o := &r.Outcome
+	if r.priority == 0 && o.Probability == 0 && o.Settings == "" && len(o.Memo) == 0 {
+		return
+	}
+	w.int(int64(r.priority))
+	w.single(o.Probability)
+	w.text(o.Settings)
+	w.text(string(o.Memo))
+}
+
+func (r *record) readPromise(in *reader) {
+	r.priority = Priority(in.int())
+	r.Outcome.Probability = in.single()
+	r.Outcome.Settings = in.text()
+	r.Outcome.Memo = append([]byte(nil), in.bytes(in.count())...)
 }

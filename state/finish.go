@@ -10,6 +10,8 @@ type Report struct {
 	Next Stage
 	// Night is the night that a Held object waits out.
 	Night int
+	// Priority, if any, is that with which the object joins queues from now on.
+	Priority *Priority
 	// Outcome, if any, replaces the last one and clears the count of failures.
 	Outcome *Outcome
 	// PLensed, unless 0, joins [Object.Probabilities].
@@ -48,6 +50,10 @@ func (s *Store) finish(r *record, report *Report) *edit {
 	if report.Outcome != nil {
 		r.Outcome, r.Failures, r.Lapses, r.Error = *report.Outcome, 0, 0, ""
 	}
+	if report.Priority != nil {
+		r.priority = min(max(*report.Priority, 0), MaxPriority)
+	}
+	r.noteNeighbours(&report.Job)
 	r.noteProbability(report.Job.MJD, report.PLensed)
 	if report.Failure != "" {
 		r.Failures, r.Error = r.Failures+1, report.Failure
@@ -63,7 +69,8 @@ func (s *Store) finish(r *record, report *Report) *edit {
 	if r.stale && next != Due {
 		next = Changed
 	}
-	if s.queue(r, next); next == Held {
+	s.queue(r, next)
+	if next == Held {
 		r.rank = int64(report.Night)
 	}
 	return e

@@ -56,6 +56,9 @@ type Object struct {
 	Clearest Sighting `json:"clearest,omitzero"`
 	// Galaxy is the best that any alert has named, by [alert.CompareGalaxies].
 	Galaxy alert.Galaxy `json:"galaxy,omitzero"`
+	// CounterpartOnly is set while the object has had no alert of its own, and is known
+	// only as an [alert.Counterpart] of another.
+	CounterpartOnly bool `json:"counterpart_only,omitempty"`
 	// Points holds measurements and limits. Trimmed is set once they have been
 	// binned to keep within [Options.MaxPoints].
 	Points  lightcurve.Curve `json:"points"`
@@ -92,6 +95,11 @@ type Outcome struct {
 	// examined. Night is the survey night of the last fit.
 	Input string `json:"input"`
 	Night int    `json:"night"`
+	// Probability is the examiner's last estimate that the object is lensed, however rough, or 0.
+	Probability float32 `json:"probability,omitempty"`
+	// Memo spares the examiner work at its next look, if it still has the Settings named.
+	Memo     []byte `json:"memo,omitempty"`
+	Settings string `json:"settings,omitempty"`
 }
 
 // Notice is the trace of one event.

@@ -10,28 +10,54 @@ import (
 // Job is an object that one worker has leased, as it was at that moment.
 type Job struct {
 	Object
-	lease uint64
+	// Neighbours are the other objects within [NeighbourRadius], in the order of their
+	// ids. [Store.FindNeighbours] sets them.
+	Neighbours []Object
+
+	lease    uint64
+	unshared int      // the record's
+	known    []string // the record's neighbours
+	searched bool     // Neighbours is set
 }
 
-// queue puts a record at the back of a stage's queue, and ends any lease on it.
+// queue puts a record behind those of its priority in a stage's queue, and ends any lease on it.
 func (s *Store) queue(r *record, stage Stage) {
-	r.Stage, r.rank, r.lease, r.stale = stage, s.now().UnixMilli(), 0, false
+	r.Stage, r.rank, r.lease, r.stale = stage, r.priority.rank(s.now()), 0, false
 	if stage == Settled {
 		r.rank = 0
 	}
 }
 
-// Claim leases up to limit objects from the front of the queue Changed or Due.
+// Claim leases up to limit objects from the queue Changed or Due. It takes those of the
+// highest [Priority] first, but one call in [fairShare] takes those that have waited longest.
 // When a lease runs out, the object can be claimed again, and from then on the
 // first worker can no longer renew or finish it.
 func (s *Store) Claim(ctx context.Context, stage Stage, limit int, lease time.Duration) ([]Job, error) {
+	from := MaxPriority
+	if s.countClaim(stage)%fairShare == 0 {
+		var err error
+		from, _, err = s.longestWait(ctx, stage)
+		if err != nil {
+			return nil, err
+		}
+	}
+	jobs, err := s.claim(ctx, stage, from, limit, lease)
+	if err == nil && len(jobs) == 0 && from < MaxPriority {
+		return s.claim(ctx, stage, MaxPriority, limit, lease)
+	}
+	return jobs, err
+}
+
+// claim passes over the objects whose priority is above from.
+func (s *Store) claim(ctx context.Context, stage Stage, from Priority, limit int, lease time.Duration) ([]Job, error) {
 	for {
 		now := s.now()
-		edits, seen, err := s.updateLowest(ctx, index(stage), math.Inf(-1), float64(now.UnixMilli()), limit, func(r *record) *edit {
+		edits, seen, err := s.updateLowest(ctx, index(stage), from.ranks(now)[0], float64(now.UnixMilli()), limit, func(r *record) *edit {
 			if r.lease != 0 {
 				r.Lapses++
 			}
 			r.rank, r.lease, r.stale = now.Add(lease).UnixMilli(), rand.Uint64()|1, false
+			r.place() // before the job takes its copy
 			return &edit{record: r}
 		})
 		if err != nil {
@@ -41,7 +67,8 @@ func (s *Store) Claim(ctx context.Context, stage Stage, limit int, lease time.Du
 		if len(edits) > 0 || seen < limit {
 			jobs := make([]Job, len(edits))
 			for i, e := range edits {
-				jobs[i] = Job{e.record.Object, e.record.lease}
+				r := e.record
+				jobs[i] = Job{Object: r.Object, lease: r.lease, unshared: r.unshared, known: r.neighbours}
 			}
 			return jobs, nil
 		}
@@ -114,7 +141,8 @@ func (s *Store) requeue(ctx context.Context, keys []string) (int, error) {
 		if r == nil {
 			return nil
 		}
-		r.Outcome.Input, r.Outcome.Night, r.Failures, r.Lapses = "", 0, 0, 0
+		r.Outcome.Input, r.Outcome.Night, r.Outcome.Memo = "", 0, nil
+		r.Failures, r.Lapses = 0, 0
 		s.queue(r, Changed)
 		return &edit{record: r}
 	})
@@ -129,17 +157,6 @@ func made(edits []*edit) int {
 		}
 	}
 	return n
-}
-
-// Waited returns how long the front of the queue Changed or Due has been
-// waiting for a worker, which is 0 if none is.
-func (s *Store) Waited(ctx context.Context, stage Stage) (time.Duration, error) {
-	now := s.now()
-	front, err := s.backend.lowest(ctx, index(stage), math.Inf(-1), float64(now.UnixMilli()), 1)
-	if err != nil || len(front) == 0 {
-		return 0, err
-	}
-	return now.Sub(time.UnixMilli(int64(front[0].score))), nil
 }
 
 // Busy reports whether any object is in the queue Changed or Due, leased or not.

@@ -1,21 +1,29 @@
 package state
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
 	"math/rand/v2"
-	"slices"
 )
 
 // record is an object with its place in the queues.
 type record struct {
 	Object
-	// rank orders the queue of the object's stage: the night for Held, and
-	// otherwise the Unix milliseconds from which it can be claimed.
+	// rank orders the queue of the object's stage: the night for Held, the Unix
+	// milliseconds at which a lease ends, and otherwise that of [Priority.rank].
 	rank  int64
 	lease uint64 // the token of the worker that has it, or 0
 	stale bool   // points came in under the lease
+	// priority is that with which the object joins a queue.
+	priority Priority
+	// placed is set once the object is in the index of the sky, which format 1 did not have.
+	placed bool
+	// unshared counts the changes that its neighbours have not been told of.
+	unshared int
+	// neighbours holds the ids of the objects that may lie beside it, in order.
+	neighbours []string
 	// written is zero until the object has had an event.
 	written writeTimes
 	// unknown holds the fields that a later release has added, as they were stored.
@@ -31,21 +39,29 @@ const (
 )
 
 // encode writes the current format, in which each field is its tag, its length and
-// its content, in the order of the tags.
+// its content. The points come first, so that they keep their place in the record when
+// the other fields change; see [patchOf].
 func (r *record) encode() []byte {
 	w := make(writer, 0, 256+48*len(r.Points))
 	w.fixed(rand.Uint64())
 	w.int(StoredFormat)
-	for tag, f := range fields {
-		if f.write == nil {
-			continue
-		}
+	write := func(tag int) {
 		start := len(w)
-		f.write(r, &w)
+		fields[tag].write(r, &w)
 		w.label(start, tag)
 	}
-	w = append(w, r.unknown...)
-	return binary.LittleEndian.AppendUint32(w, crc32.ChecksumIEEE(w))
+	write(tagPoints)
+	for tag := range fields {
+		if tag != tagPoints {
+			write(tag)
+		}
+	}
+	return seal(append(w, r.unknown...))
+}
+
+// seal appends the checksum.
+func seal(body []byte) []byte {
+	return binary.LittleEndian.AppendUint32(body, crc32.ChecksumIEEE(body))
 }
 
 func decodeRecord(key string, data []byte) (*record, error) {
@@ -76,31 +92,36 @@ func decodeRecord(key string, data []byte) (*record, error) {
 	return r, nil
 }
 
+// readTagged takes the fields in any order. No field is empty, so two zeros start the
+// padding that may follow them.
 func (r *record) readTagged(in *reader) {
-	for last := int64(-1); len(in.data) > 0; {
+	var seen [len(fields)]bool
+	for len(in.data) > 0 {
 		rest := in.data
-		tag := in.int()
-		if tag >= int64(len(fields)) {
-			r.unknown = slices.Clone(rest)
+		if bytes.HasPrefix(rest, []byte{0, 0}) {
 			in.data = nil
 			return
 		}
+		tag := in.int()
 		content := reader{data: in.bytes(in.count())}
-		if tag <= last || fields[tag].read == nil {
+		if tag >= int64(len(fields)) {
+			r.unknown = append(r.unknown, rest[:len(rest)-len(in.data)]...)
+			continue
+		}
+		if tag < 0 || seen[tag] {
 			in.fail()
 			return
 		}
+		seen[tag] = true
 		fields[tag].read(r, &content)
 		if content.bad || len(content.data) > 0 {
 			in.fail()
 		}
-		last = tag
 	}
 }
 
 // untaggedFormat has the first fields one after another, with neither tags nor lengths.
-// Such a record stays as it is until its object next changes. That write is atomic like
-// any other, so there is no migration that a kill could leave half done.
+// It is rewritten when its object next changes, or by [Store.Migrate].
 const untaggedFormat = 1
 
 func (r *record) readUntagged(in *reader) {

@@ -21,22 +21,43 @@ func everyShard[T redis.Cmder](ctx context.Context, b *redisBackend, command fun
 }
 
 func (b *redisBackend) lowest(ctx context.Context, in index, lo, hi float64, limit int) ([]entry, error) {
+	found, err := b.lowestOfEach(ctx, in, [][2]float64{{lo, hi}}, limit)
+	if err != nil {
+		return nil, err
+	}
+	return found[0], nil
+}
+
+func (b *redisBackend) lowestOfEach(ctx context.Context, in index, ranges [][2]float64, limit int) ([][]entry, error) {
 	bound := func(x float64) string { return strings.ToLower(strconv.FormatFloat(x, 'f', -1, 64)) }
-	replies, err := everyShard(ctx, b, func(pipe redis.Pipeliner, shard int) *redis.ZSliceCmd {
-		return pipe.ZRangeByScoreWithScores(ctx, b.in(shard, string(in)), &redis.ZRangeBy{Min: bound(lo), Max: bound(hi), Count: int64(limit)})
+	queries := convert(ranges, func(r [2]float64) *redis.ZRangeBy {
+		return &redis.ZRangeBy{Min: bound(r[0]), Max: bound(r[1]), Count: int64(limit)}
+	})
+	replies := make([][shards]*redis.ZSliceCmd, len(ranges))
+	err := b.pipeline(ctx, func(pipe redis.Pipeliner) {
+		for shard := range shards {
+			key := b.in(shard, string(in))
+			for i, query := range queries {
+				replies[i][shard] = pipe.ZRangeByScoreWithScores(ctx, key, query)
+			}
+		}
 	})
 	if err != nil {
 		return nil, err
 	}
-	var found []entry
-	for _, reply := range replies {
-		for _, z := range reply.Val() {
-			key, _ := z.Member.(string)
-			found = append(found, entry{in, key, z.Score})
+	all := make([][]entry, len(ranges))
+	for i := range all {
+		var found []entry
+		for _, reply := range replies[i] {
+			for _, z := range reply.Val() {
+				key, _ := z.Member.(string)
+				found = append(found, entry{index: in, key: key, score: z.Score})
+			}
 		}
+		slices.SortFunc(found, func(a, b entry) int { return cmp.Or(cmp.Compare(a.score, b.score), cmp.Compare(a.key, b.key)) })
+		all[i] = found[:min(len(found), limit)]
 	}
-	slices.SortFunc(found, func(a, b entry) int { return cmp.Or(cmp.Compare(a.score, b.score), cmp.Compare(a.key, b.key)) })
-	return found[:min(len(found), limit)], nil
+	return all, nil
 }
 
 func (b *redisBackend) walk(ctx context.Context, in index, visit func([]string) error) error {

@@ -9,10 +9,11 @@ import (
 
 // swapScript makes one shard's changes. For each it takes the record's key, and
 // as arguments the revision expected, the new record and a count of further
-// commands; each of those takes a key, a count of words and the words.
+// commands; each of those takes a key, a count of words and the words. A new record
+// that is only a revision is written over the old one, which the commands then patch.
 //
 // A full Redis refuses a script only at its first write. That is the record's
-// SET, so nothing is half done; a deletion, which makes room, goes through.
+// own, so nothing is half done; a deletion, which makes room, goes through.
 // A record that already has the new revision means that the client has sent the
 // script again after losing the reply.
 const swapScript = `
@@ -23,6 +24,8 @@ while k <= #KEYS do
 	local matches = revision == ARGV[a]
 	if matches and record == '' then
 		redis.call('DEL', key)
+	elseif matches and #record == 8 then
+		redis.call('SETRANGE', key, 0, record)
 	elseif matches then
 		redis.call('SET', key, record)
 	end
@@ -53,8 +56,18 @@ func (s *swapCall) command(key string, words ...any) {
 
 func (b *redisBackend) addChange(s *swapCall, shard int, c change) {
 	s.keys = append(s.keys, b.recordKey(c.key))
-	s.args = append(s.args, c.revision, c.record, 0)
+	record := padded(c.record)
+	patches, inPlace := patchOf(c.replaced, record)
+	if inPlace {
+		record = record[:revisionSize]
+	} else {
+		patches = nil
+	}
+	s.args = append(s.args, c.revision, record, 0)
 	count, first := len(s.args)-1, len(s.keys)
+	for _, p := range patches {
+		s.command(b.recordKey(c.key), "SETRANGE", p.offset, p.data)
+	}
 	for _, e := range c.remove {
 		s.command(b.in(shard, string(e.index)), "ZREM", c.key)
 	}

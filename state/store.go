@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/snblend/snblend/internal/redact"
@@ -37,6 +38,8 @@ type Store struct {
 	maxPoints    int
 	keepClearest bool
 	now          func() time.Time // the wall clock, which only orders queues and times leases
+
+	changedClaims, dueClaims atomic.Int64
 }
 
 // ErrNoState marks a location that can be reached and, against [Options.MustExist], holds nothing.

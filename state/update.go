@@ -71,7 +71,7 @@ func plan(key string, stored []byte, decide func(*record) *edit) (change, *edit,
 		if r, err = decodeRecord(key, stored); err != nil {
 			return c, nil, err
 		}
-		c.revision = stored[:revisionSize]
+		c.revision, c.replaced = stored[:revisionSize], stored
 	}
 	before := r.entries()
 	e := decide(r)
@@ -79,6 +79,7 @@ func plan(key string, stored []byte, decide func(*record) *edit) (change, *edit,
 		return c, nil, nil
 	}
 	if e.record != nil {
+		e.record.place()
 		c.record = e.record.encode()
 	}
 	after := e.record.entries()

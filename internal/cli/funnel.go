@@ -16,8 +16,8 @@ import (
 
 // census counts the stored objects by where they stand.
 type census struct {
-	objects, uncovered, queued, failed, standing int
-	verdicts                                     map[string]int // of those fitted
+	objects, counterparts, uncovered, queued, failed, standing int
+	verdicts                                                   map[string]int // of those fitted
 }
 
 func takeCensus(ctx context.Context, store *state.Store) (census, error) {
@@ -30,6 +30,8 @@ func takeCensus(ctx context.Context, store *state.Store) (census, error) {
 		switch {
 		case o.Stage == state.Failed:
 			c.failed++
+		case o.CounterpartOnly:
+			c.counterparts++
 		case o.Stage != state.Settled:
 			c.queued++
 		case o.Outcome.Verdict == string(filter.Insufficient):
@@ -60,6 +62,7 @@ func funnelLines(f *pipeline.Funnel, c *census) (lines []web.Count) {
 		rare("undecodable messages", f.Undecodable)
 		line("fits run", total(f.Fits), "")
 		rare("fits that failed", f.FailedFits)
+		rare("fits put off", f.Shed)
 		line("events", total(f.Events), breakdown(f.Events))
 		rare("events set aside", f.SetAside)
 		rare("objects expired", f.Expired)
@@ -67,6 +70,7 @@ func funnelLines(f *pipeline.Funnel, c *census) (lines []web.Count) {
 	if c != nil {
 		line("objects held", c.objects, "")
 		line("  waiting for coverage", c.uncovered, "")
+		rare("  counterparts only", c.counterparts)
 		rare("  waiting for a fit", c.queued)
 		rare("  failed", c.failed)
 		line("  fitted", total(c.verdicts), breakdown(c.verdicts))

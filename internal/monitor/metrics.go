@@ -53,6 +53,10 @@ func (m *Monitor) Collect(out chan<- prometheus.Metric) {
 	for _, v := range []filter.Verdict{filter.Candidate, filter.Marginal, filter.Rejected, filter.Unconverged, filter.Insufficient} {
 		s.count("fits", "Fits by their verdict.", f.Fits[v], "verdict", string(v))
 	}
+	for _, depth := range []filter.Depth{filter.Skipped, filter.Rough, filter.Full} {
+		s.count("looks", "Fits by the work that they took.", f.Looks[depth], "depth", string(depth))
+	}
+	s.count("fits_shed", "Unpromising fits that overload put off to the end of the night.", f.Shed)
 	s.count("fit_failures", "Fits that crashed or ran out of time.", f.FailedFits)
 	for _, kind := range []schemas.EventKind{schemas.EventNew, schemas.EventUpdated, schemas.EventRetracted, schemas.EventWatchlist} {
 		s.count("events", "Events put in the outbox.", f.Events[kind], "event", string(kind))
@@ -109,7 +113,7 @@ func (m *Monitor) collectState(ctx context.Context, s scrape) error {
 		if err != nil {
 			return err
 		}
-		s.gauge("queue_age_seconds", "How long the front of a queue has waited for a worker.", waited.Seconds(), "stage", string(stage))
+		s.gauge("queue_age_seconds", "The longest that an object in a queue has waited for a worker.", waited.Seconds(), "stage", string(stage))
 	}
 	// The stored outboxes include those of other processes, and of sinks that were taken away.
 	outboxes := map[string]int{}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/snblend/snblend/filter"
@@ -26,31 +27,46 @@ func (p *Pipeline) check(ctx context.Context, hold bool) (bool, error) {
 	budget, cancel := context.WithTimeout(ctx, min(p.settings.Lease/2, 5*time.Second))
 	defer cancel()
 	reports := make([]state.Report, len(jobs))
-	for i, job := range jobs {
-		// What cannot be settled here goes to a fit worker, which has a
-		// budget for it alone and records what goes wrong.
-		reports[i] = state.Report{Job: job, Next: state.Due}
-		if tonight := phot.Night(job.MJD); hold && job.Outcome.Night == tonight {
-			reports[i].Next, reports[i].Night = state.Held, tonight
-		}
-		if job.Lapses > 0 || len(job.Points) > checkPoints || budget.Err() != nil {
-			continue
-		}
-		in, err := guard(budget, func() (input, error) { return p.inputOf(&job.Object), nil })
-		switch {
-		case err != nil:
-		case in.examinedIn(job.Outcome):
-			reports[i].Next = state.Settled
-		case !in.covered && !in.watched && !job.LastNotice().Stands:
-			reports[i].Next = state.Settled
-			reports[i].Outcome = &state.Outcome{Verdict: string(filter.Insufficient), Night: job.Outcome.Night}
-		}
+	for i := range jobs {
+		reports[i] = p.checkOne(budget, &jobs[i], hold)
 	}
 	_, err = p.finish(ctx, reports...)
 	p.due.ring()
 	return true, err
 }
 
+func (p *Pipeline) checkOne(ctx context.Context, job *state.Job, hold bool) state.Report {
+	report := state.Report{Job: *job, Next: state.Settled}
+	if job.CounterpartOnly {
+		return report
+	}
+	// What cannot be settled here goes to a fit worker, which has a
+	// budget for it alone and records what goes wrong.
+	in := input{source: source{Object: job.Object}, covered: true, watched: p.Lenses.Watches(job.Name, job.RA, job.Dec)}
+	if job.Lapses == 0 && len(job.Points) <= checkPoints && ctx.Err() == nil {
+		found, err := guard(ctx, func() (input, error) { return p.inputOf(&job.Object, job.Neighbours...), nil })
+		if err == nil && found.examinedIn(job.Outcome) {
+			return report
+		}
+		if err == nil {
+			in = found
+		}
+	}
+	priority, tonight := priorityOf(&in.source, in.watched), phot.Night(in.source.MJD)
+	report.Priority = &priority
+	switch {
+	case !in.covered && priority != urgent:
+		report.Outcome = &state.Outcome{Verdict: string(filter.Insufficient), Night: job.Outcome.Night}
+	// The next exposure may make a promising object a candidate, which is worth a second fit in one night.
+	case hold && job.Outcome.Night == tonight && priority != promising:
+		report.Next, report.Night = state.Held, tonight
+	default:
+		report.Next = state.Due
+	}
+	return report
+}
+
+// claim leases objects, and finds their neighbours.
 func (p *Pipeline) claim(ctx context.Context, stage state.Stage, limit int) (jobs []state.Job, err error) {
 	err = p.retry(ctx, OnState, func() (err error) {
 		p.claiming.Lock()
@@ -58,6 +74,13 @@ func (p *Pipeline) claim(ctx context.Context, stage state.Stage, limit int) (job
 		jobs, err = p.Store.Claim(ctx, stage, limit, p.settings.Lease)
 		return err
 	})
+	if err != nil || len(jobs) == 0 {
+		return nil, err
+	}
+	err = p.retry(ctx, OnState, func() error { return p.Store.FindNeighbours(ctx, jobs) })
+	if slices.ContainsFunc(jobs, func(job state.Job) bool { return len(job.Neighbours) > 0 }) {
+		p.changed.ring()
+	}
 	return jobs, err
 }
 

@@ -147,15 +147,20 @@ func (p *Pipeline) send(ctx context.Context, sink string, events []schemas.Candi
 // nameTwins warns of a candidate that is another one under a second name. It
 // is done at delivery, so that two that were fitted side by side name each other.
 func (p *Pipeline) nameTwins(ctx context.Context, events []schemas.Candidate) error {
-	return p.Store.Announced(ctx, func(o state.Object) error {
-		for i := range events {
-			if c := &events[i]; o.LastNotice().Stands && o.Name != c.Object && lenses.SameSource(c.RA, c.Dec, o.RA, o.Dec) {
+	for i := range events {
+		c := &events[i]
+		near, err := p.Store.Around(ctx, c.RA, c.Dec)
+		if err != nil {
+			return err
+		}
+		for _, o := range near {
+			if o.LastNotice().Stands && o.Name != c.Object && lenses.SameSource(c.RA, c.Dec, o.RA, o.Dec) {
 				c.Context.Twins = append(c.Context.Twins, o.Name)
-				slices.Sort(c.Context.Twins)
 			}
 		}
-		return nil
-	})
+		slices.Sort(c.Context.Twins)
+	}
+	return nil
 }
 
 // flush returns once a sink's outbox is empty, whichever process empties it, or with

@@ -15,13 +15,14 @@ import (
 )
 
 // eventOf returns what must be announced of a result, which may be nothing.
-func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result, identity state.Identity) (*state.Event, schemas.EventKind, error) {
+func (p *Pipeline) eventOf(in input, result filter.Result, identity state.Identity) (*state.Event, schemas.EventKind, error) {
+	o := &in.source
 	last := o.LastNotice()
 	stands := result.Verdict == filter.Candidate || p.settings.Marginal && result.Verdict == filter.Marginal
 	c := schemas.Candidate{
 		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, stands, o.ID())),
 		Sequence: max(last.Sequence, identity.SequenceFloor) + 1, State: identity.ID,
-		Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Result: result,
+		Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Aliases: o.aliases(), Result: result,
 	}
 	if !stands && !last.Stands && !in.watched || c.ID == last.ID {
 		return nil, "", nil
@@ -37,9 +38,11 @@ func (p *Pipeline) eventOf(o *state.Object, in input, result filter.Result, iden
 	return &state.Event{Notice: notice, Body: body, Sinks: slices.Sorted(maps.Keys(p.Sinks))}, c.Event, err
 }
 
-// measurements returns the exposures that an event may show.
+// measurements returns the exposures that an event may show, of its own survey.
 func (p *Pipeline) measurements(stored lightcurve.Curve, result filter.Result) lightcurve.Curve {
-	points := stored.Where(func(q lightcurve.Point) bool { return q.Measured() && (p.settings.Proprietary || !q.Proprietary) })
+	points := stored.Where(func(q lightcurve.Point) bool {
+		return q.Measured() && q.Band.Survey() == "" && (p.settings.Proprietary || !q.Proprietary)
+	})
 	if result.Fit != nil && len(result.Photometry) > 0 {
 		const night = 0.5 // days; a fitted point may be the mean of one
 		points = points.Between(result.Photometry[0].MJD-night, result.Photometry[len(result.Photometry)-1].MJD+night)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -24,6 +25,7 @@ const maxReasonBytes = 240
 type finding struct {
 	state.Report
 	verdict filter.Verdict // empty if there was nothing new to fit
+	depth   filter.Depth
 	kind    schemas.EventKind
 }
 
@@ -91,23 +93,33 @@ func (p *Pipeline) attempt(ctx context.Context, job state.Job, identity state.Id
 
 func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Identity) (finding, error) {
 	found := finding{Report: state.Report{Job: job, Next: state.Settled}}
-	in := p.inputOf(&job.Object)
+	if job.CounterpartOnly {
+		return found, nil
+	}
+	in := p.inputOf(&job.Object, job.Neighbours...)
 	if in.examinedIn(job.Outcome) {
 		return found, nil
 	}
-	subject := filter.Subject{Object: job.Name, Curve: job.Points, Host: in.host}
+	subject := filter.Subject{Object: in.source.fitName(), Curve: in.source.Points, Host: in.host}
 	// Whatever is announced comes from the full fit, and so does not depend on earlier nights.
-	if p.settings.WarmStart && !in.watched && !job.LastNotice().Stands {
+	subject.Full = !p.settings.WarmStart || in.watched || job.LastNotice().Stands
+	if !subject.Full {
 		subject.Memo = in.memoIn(job.Outcome)
 	}
-	result, memo, err := p.Rules(job.Survey).Examiner.Assess(ctx, subject)
+	look, err := p.Rules(job.Survey).Examiner.Monitor(ctx, subject)
 	if err != nil {
 		return found, err
 	}
-	found.verdict = result.Verdict
-	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.stored(memo), Night: phot.Night(job.MJD)}
-	if result.Fit != nil {
-		found.PLensed = result.PLensed
+	result := look.Result
+	result.Object = job.Name
+	found.verdict, found.depth, found.PLensed = result.Verdict, look.Depth, look.Probability
+	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.digest, Night: phot.Night(in.source.MJD)}
+	if look.Probability > 0 {
+		// One too small for the stored precision must not pass for no estimate.
+		found.Outcome.Probability = max(float32(look.Probability), math.SmallestNonzeroFloat32)
+	}
+	if len(look.Memo) > 0 {
+		found.Outcome.Memo, found.Outcome.Settings = look.Memo, in.settingsMark()
 	}
 	room := maxReasonBytes
 	for _, reason := range result.Reasons {
@@ -115,7 +127,7 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Id
 			found.Outcome.Reasons = append(found.Outcome.Reasons, clip(reason))
 		}
 	}
-	found.Event, found.kind, err = p.eventOf(&job.Object, in, result, identity)
+	found.Event, found.kind, err = p.eventOf(in, result, identity)
 	return found, err
 }
 
@@ -142,6 +154,7 @@ func (p *Pipeline) count(found finding) {
 		}
 		if found.verdict != "" {
 			f.Fits[found.verdict]++
+			f.Looks[found.depth]++
 		}
 		if found.Event != nil {
 			f.Events[found.kind]++

@@ -2,12 +2,11 @@ package pipeline
 
 import (
 	"crypto/sha256"
-	"encoding/base64"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/state"
@@ -15,6 +14,7 @@ import (
 
 // input identifies all that an object's verdict depends on.
 type input struct {
+	source   source
 	digest   string
 	settings string // the examiner's hash
 	covered  bool   // there are points enough for a fit
@@ -24,7 +24,8 @@ type input struct {
 
 // inputOf digests only the points that would be fitted, so that one outside the
 // window causes no fit, and the last event's id does not depend on when it came.
-func (p *Pipeline) inputOf(o *state.Object) input {
+func (p *Pipeline) inputOf(object *state.Object, neighbours ...state.Object) input {
+	o := sourceOf(object, neighbours)
 	examiner := p.Rules(o.Survey).Examiner
 	points := examiner.Fitted(o.Points)
 	covered := len(points) > 0
@@ -42,14 +43,17 @@ func (p *Pipeline) inputOf(o *state.Object) input {
 			data = fmt.Append(data, q.RA, q.Dec, q.PositionErr)
 		}
 	}
-	host := p.hostOf(o)
+	for _, alias := range o.aliases() {
+		data = fmt.Append(data, " alias ", alias.Survey, alias.Object)
+	}
+	host := p.hostOfSource(&o)
 	data = appendHost(data, host)
 	// Every alert on a watched object is news, even one outside the window.
-	watched := p.Lenses.Watches(o.Name, o.RA, o.Dec)
+	watched := slices.ContainsFunc(o.members, func(m *state.Object) bool { return p.Lenses.Watches(m.Name, m.RA, m.Dec) })
 	if watched {
 		data = fmt.Append(data, o.MJD)
 	}
-	return input{digest: digest(data), settings: settings, covered: covered, watched: watched, host: host}
+	return input{source: o, digest: digest(data), settings: settings, covered: covered, watched: watched, host: host}
 }
 
 func digest(data []byte) string {
@@ -57,26 +61,28 @@ func digest(data []byte) string {
 	return hex.EncodeToString(sum[:16])
 }
 
-// stored returns the text of [state.Outcome.Input]: the digest, and with a memo
-// also a mark of its settings and the memo itself. Kept there, a memo needs no new
-// format of record, and goes whenever a requeue clears the input.
-func (in input) stored(memo fitter.Memo) string {
-	if len(memo) == 0 {
-		return in.digest
-	}
-	return in.digest + in.memoMark() + base64.RawStdEncoding.EncodeToString(memo)
-}
+// settingsMark is what an outcome keeps of the examiner's hash, beside its memo.
+func (in input) settingsMark() string { return fmt.Sprintf("%.4s", in.settings) }
 
-func (in input) memoMark() string { return fmt.Sprintf(" %.4s ", in.settings) }
-
-func (in input) examinedIn(o state.Outcome) bool { return strings.HasPrefix(o.Input, in.digest) }
+func (in input) examinedIn(o state.Outcome) bool { return o.Input == in.digest }
 
 // memoIn returns nil unless the outcome has a memo made under these settings.
 func (in input) memoIn(o state.Outcome) fitter.Memo {
-	_, text, found := strings.Cut(o.Input, in.memoMark())
-	memo, err := base64.RawStdEncoding.DecodeString(text)
-	if !found || err != nil {
+	if o.Settings != in.settingsMark() {
 		return nil
 	}
-	return memo
+	return o.Memo
+}
+
+// hostOfSource asks for a host under each of the source's names, and takes the first that is listed.
+func (p *Pipeline) hostOfSource(s *source) (host *fitter.Host) {
+	named := s.Object
+	for _, m := range s.members {
+		named.Name = m.Name
+		host = p.hostOf(&named)
+		if host != nil && host.Listed {
+			break
+		}
+	}
+	return host
 }

@@ -19,7 +19,6 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/lightcurve"
@@ -36,7 +35,7 @@ type Decoder interface {
 type Examiner interface {
 	Hash() string
 	Fitted(lightcurve.Curve) lightcurve.Curve
-	Assess(context.Context, filter.Subject) (filter.Result, fitter.Memo, error)
+	Monitor(context.Context, filter.Subject) (filter.Look, error)
 }
 
 // Rules are the decisions that apply to one survey.
@@ -76,6 +75,7 @@ type Pipeline struct {
 	// The bells wake a stage when the one before it has made work.
 	changed, due, posted bell
 	expireEvery          time.Duration
+	lastShed             time.Time
 }
 
 // New returns a pipeline. The settings must be valid.

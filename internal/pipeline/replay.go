@@ -42,6 +42,9 @@ func (p *Pipeline) Replay(ctx context.Context, source consumer.Source, options R
 	if err := r.resume(ctx); err != nil {
 		return err
 	}
+	if err := p.migrate(ctx); err != nil {
+		return err
+	}
 	for skip := r.at.Messages; ; {
 		batch, err := r.poll(ctx, batchMessages)
 		if errors.Is(err, io.EOF) {

@@ -35,6 +35,7 @@ func TestAReplayTellsEachNightsChanges(t *testing.T) {
 	testenv.Equal(t, "funnel", r.pipeline.Funnel(), Funnel{
 		Messages: 12, Undecodable: 1, Alerts: 11, Dropped: map[filter.Drop]int{filter.DropAsteroid: 1}, Stored: 10,
 		Fits:   map[filter.Verdict]int{filter.Candidate: 4, filter.Marginal: 2, filter.Rejected: 1},
+		Looks:  map[filter.Depth]int{filter.Full: 7},
 		Events: map[schemas.EventKind]int{schemas.EventNew: 3, schemas.EventUpdated: 1, schemas.EventRetracted: 1},
 	})
 	testenv.Equal(t, "verdict without coverage", r.object("c").Outcome.Verdict, "insufficient")

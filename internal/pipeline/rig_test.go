@@ -111,10 +111,11 @@ func decode(m consumer.Message) ([]alert.Alert, error) {
 
 // examiner counts its fits, and calls before at the start of each.
 type examiner struct {
-	fits   atomic.Int64
-	warm   atomic.Int64 // the length of the last memo given
-	hash   string
-	before func(ctx context.Context, object string)
+	fits          atomic.Int64
+	warm          atomic.Int64 // the length of the last memo given
+	hash          string
+	probabilities map[string]float64 // by object
+	before        func(ctx context.Context, object string)
 }
 
 func (e *examiner) Hash() string { return e.hash + "test" }
@@ -123,8 +124,8 @@ func (*examiner) Fitted(curve lightcurve.Curve) lightcurve.Curve {
 	return curve.Where(func(p lightcurve.Point) bool { return p.Flux != outside })
 }
 
-// Assess's memo counts the fits in a row that were given one.
-func (e *examiner) Assess(ctx context.Context, subject filter.Subject) (filter.Result, fitter.Memo, error) {
+// Monitor's memo counts the fits in a row that were given one.
+func (e *examiner) Monitor(ctx context.Context, subject filter.Subject) (filter.Look, error) {
 	object, curve, memo := subject.Object, subject.Curve, subject.Memo
 	e.warm.Store(int64(len(memo)))
 	if e.fits.Add(1); e.before != nil {
@@ -135,7 +136,7 @@ func (e *examiner) Assess(ctx context.Context, subject filter.Subject) (filter.R
 		verdicts := map[float64]filter.Verdict{plain: filter.Rejected, lensed: filter.Candidate, borderline: filter.Marginal}
 		r.Verdict, r.Fit = verdicts[points[len(points)-1].Flux], &fitter.Fit{Photometry: points}
 	}
-	return r, append(memo, 0), ctx.Err()
+	return filter.Look{Depth: filter.Full, Result: r, Memo: append(memo, 0), Probability: e.probabilities[object]}, ctx.Err()
 }
 
 // recorder is a sink, and a place for dead letters, that can be taken away.

@@ -65,6 +65,14 @@ func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) er
 		})
 	}
 	if fit {
+		start(func() error {
+			if err := p.migrate(taking); err != nil {
+				return err
+			}
+			// Objects that were fitted before their neighbours could be found are joined at their next alert.
+			<-taking.Done()
+			return nil
+		})
 		repeat(new(bell), func() (bool, error) { return false, p.release(taking) })
 		repeat(&p.changed, func() (bool, error) { return p.check(working, true) })
 		for range p.settings.workers() {

@@ -27,7 +27,7 @@ func (p *Pipeline) noteActivity(ctx context.Context, last *activity, tonight int
 }
 
 // release lets held fits run once their night is over: the stream has moved on
-// to a later one, or has fallen silent.
+// to a later one, or has fallen silent. While it runs, it sheds what cannot be kept up with.
 func (p *Pipeline) release(ctx context.Context) error {
 	return p.retry(ctx, OnState, func() error {
 		text, err := p.Store.Note(ctx, activityNote)
@@ -35,12 +35,43 @@ func (p *Pipeline) release(ctx context.Context) error {
 			return err
 		}
 		var last activity
-		if json.Unmarshal(text, &last) != nil || time.Since(last.At).Abs() >= p.settings.Settle {
+		silent := json.Unmarshal(text, &last) != nil || time.Since(last.At).Abs() >= p.settings.Settle
+		if silent {
 			last.Night = math.MaxInt32
 		}
 		n, err := p.Store.Release(ctx, last.Night)
 		if n > 0 {
 			p.due.ring()
+		}
+		if err != nil || silent {
+			return err
+		}
+		return p.shed(ctx, last.Night)
+	})
+}
+
+// shed puts off, to the end of the night, the unpromising fits that have waited too long.
+// It looks a few times within that wait, and so logs no more often.
+func (p *Pipeline) shed(ctx context.Context, tonight int) error {
+	const looksPerWait = 5
+	if p.settings.ShedAfter == 0 || time.Since(p.lastShed) < p.settings.ShedAfter/looksPerWait {
+		return nil
+	}
+	p.lastShed = time.Now()
+	n, err := p.Store.Shed(ctx, possible, p.settings.ShedAfter, tonight)
+	if n > 0 {
+		p.tally.add(func(f *Funnel) { f.Shed += n })
+		p.Log.Warn("the fits do not keep up, and the least promising wait for the end of the night; add workers", "objects", n)
+	}
+	return err
+}
+
+// migrate brings the records of an earlier release up to date.
+func (p *Pipeline) migrate(ctx context.Context) error {
+	return p.retry(ctx, OnState, func() error {
+		n, err := p.Store.Migrate(ctx)
+		if n > 0 {
+			p.Log.Info("rewrote the records of an earlier release", "objects", n)
 		}
 		return err
 	})

@@ -35,12 +35,7 @@ func (e edition) output(t *testing.T, args ...string) string {
 	return string(out)
 }
 
-// surface is a set of things that another program can rely on, each as a line of text.
-type surface map[string]bool
-
-// TestTheReleasesPromisesAreKept asks the released binary and the present one the same
-// questions. All that the release offers must still be there; additions are free.
-func TestTheReleasesPromisesAreKept(t *testing.T) {
+func editions(t *testing.T) (release, present edition) {
 	dir := os.Getenv("SNBLEND_TEST_RELEASE")
 	if dir == "" {
 		testenv.Missing(t, "the release: set SNBLEND_TEST_RELEASE to a folder with its source and its binary, as .ci/run does")
@@ -48,8 +43,18 @@ func TestTheReleasesPromisesAreKept(t *testing.T) {
 	if out, err := build(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
-	release := edition{binary: filepath.Join(dir, "snblend"), source: dir}
-	present := edition{binary: filepath.Join(buildDir, "snblend"), source: "../.."}
+	release = edition{binary: filepath.Join(dir, "snblend"), source: dir}
+	present = edition{binary: filepath.Join(buildDir, "snblend"), source: "../.."}
+	return release, present
+}
+
+// surface is a set of things that another program can rely on, each as a line of text.
+type surface map[string]bool
+
+// TestTheReleasesPromisesAreKept asks the released binary and the present one the same
+// questions. All that the release offers must still be there; additions are free.
+func TestTheReleasesPromisesAreKept(t *testing.T) {
+	release, present := editions(t)
 
 	season, stateDir := t.TempDir(), t.TempDir()
 	release.output(t, "simulate", season, "--lensed", "3", "--unlensed", "1", "--junk", "0", "--min-delay", "25")
