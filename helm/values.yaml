@@ -72,7 +72,7 @@ monitoring:
   labels: {}
 
 # A Job that replays archives from a volume, with a state and a topic of its
-# own. It posts to no Slack, webhook or SkyPortal. A Job cannot be changed, so an upgrade
+# own. It posts to no Slack, webhook, SkyPortal or Lasair. A Job cannot be changed, so an upgrade
 # that changes its pod or its settings replaces it, and the new one uses the same state.
 replay:
   enabled: false

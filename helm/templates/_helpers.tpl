@@ -60,7 +60,7 @@ workingDir: /tmp
 env:
   - {name: SNBLEND_CONFIG, value: /etc/snblend/{{ ternary "replay" "snblend" $replay }}.yaml}
   {{- range $name, $secret := $.Values.secretEnv }}
-  {{- if not (and $replay (regexMatch "^SNBLEND_(SLACK|WEBHOOK|SKYPORTAL)_" $name)) }}
+  {{- if not (and $replay (regexMatch "^SNBLEND_(SLACK|WEBHOOK|SKYPORTAL|ANNOTATOR)_" $name)) }}
   - name: {{ $name }}
     valueFrom: {secretKeyRef: {{ toJson $secret }}}
   {{- end }}

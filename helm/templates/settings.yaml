@@ -19,5 +19,5 @@ data:
     "redis" (dict "prefix" (printf "%s-%s" (dig "redis" "prefix" "snblend" $settings) .Values.replay.name))
     "output" (dict "topic" (printf "%s-%s" (dig "output" "topic" "snblend-candidates" $settings) .Values.replay.name)) }}
   replay.yaml: |
-    {{- toYaml (mergeOverwrite (omit (deepCopy $settings) "slack" "webhook" "skyportal" "dead_letters") $own) | nindent 4 }}
+    {{- toYaml (mergeOverwrite (omit (deepCopy $settings) "slack" "webhook" "skyportal" "annotator" "dead_letters") $own) | nindent 4 }}
   {{- end }}

@@ -38,14 +38,15 @@ func defaultStoreSettings() storeSettings {
 // streamSettings is what run and replay share.
 type streamSettings struct {
 	storeSettings
-	Out         string                     `json:"out" help:"file to append events to, as JSON lines or, if it ends in .avro, as Avro; - is standard output"`
-	Input       consumer.KafkaSettings     `json:"input"`
-	Lasair      consumer.LasairSettings    `json:"lasair"`
-	Output      producer.KafkaSettings     `json:"output"`
-	Slack       producer.SlackSettings     `json:"slack"`
-	Webhook     producer.WebhookSettings   `json:"webhook"`
-	SkyPortal   producer.SkyPortalSettings `json:"skyportal"`
-	Lenses      lenses.Settings            `json:"lenses"`
+	Out         string                           `json:"out" help:"file to append events to, as JSON lines or, if it ends in .avro, as Avro; - is standard output"`
+	Input       consumer.KafkaSettings           `json:"input"`
+	Lasair      consumer.LasairSettings          `json:"lasair"`
+	Output      producer.KafkaSettings           `json:"output"`
+	Slack       producer.SlackSettings           `json:"slack"`
+	Webhook     producer.WebhookSettings         `json:"webhook"`
+	SkyPortal   producer.SkyPortalSettings       `json:"skyportal"`
+	Annotator   producer.LasairAnnotatorSettings `json:"annotator"`
+	Lenses      lenses.Settings                  `json:"lenses"`
 	DeadLetters struct {
 		Dir   string `json:"dir" help:"folder for messages that do not decode"`
 		Topic string `json:"topic" help:"topic for them, on the output cluster; the folder then takes only those too large for it"`
@@ -166,6 +167,7 @@ func (s *stream) makeServiceSinks() error {
 		{"slack", s.Slack.URL != "", func() (producer.Sink, error) { return producer.NewSlack(s.Slack) }},
 		{"webhook", s.Webhook != producer.WebhookSettings{}, func() (producer.Sink, error) { return producer.NewWebhook(s.Webhook) }},
 		{"skyportal", s.SkyPortal.URL+s.SkyPortal.Token != "", func() (producer.Sink, error) { return producer.NewSkyPortal(s.SkyPortal) }},
+		{"annotator", s.Annotator != producer.LasairAnnotatorSettings{}, func() (producer.Sink, error) { return producer.NewLasairAnnotator(s.Annotator) }},
 	} {
 		if !service.given {
 			continue
