@@ -87,7 +87,7 @@ func (s *Store) addObjects(ctx context.Context, keys []string, news []Object) (t
 
 // objectOf leaves the points as they are, since merging sorts and sifts them anyway.
 func objectOf(a alert.Alert) (Object, bool) {
-	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Nearest: a.Nearest, Galaxy: a.Galaxy, Points: a.Points}
+	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Nearest: a.Nearest, Galaxy: a.Galaxy, Points: a.Points, Origin: a.Origin}
 	// An object holds its own survey's points alone.
 	qualified := func(p lightcurve.Point) bool { return len(p.Band) > 1 }
 	if slices.ContainsFunc(o.Points, qualified) {

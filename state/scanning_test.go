@@ -109,6 +109,10 @@ func cutouts(t *testing.T, fresh func() *Store) {
 	s, restored, ctx := fresh(), fresh(), t.Context()
 	flag(t, s, "o", 1, 0.1)
 	later, earlier := alertOf("o", 3), alertOf("o", 2)
+	later.Origin, earlier.Origin = "alerts[0]@7", "alerts[1]@9"
+	add(t, s, later)
+	add(t, s, earlier)
+	testenv.Equal(t, "origin", get(t, s, "o").Origin, later.Origin)
 
 	testenv.Equal(t, "cutouts at first", testenv.Value(s.Cutouts(ctx, key("o")))(t), nil)
 	want := Cutouts{MJD: later.MJD, Science: []byte("s"), Reference: []byte("r"), Difference: []byte("d")}
