@@ -14,9 +14,9 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/lenses"
 	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/state"
 )
@@ -110,7 +110,7 @@ func (s *stream) check() (err error) {
 		if err != nil {
 			return err
 		}
-		rules[survey] = pipeline.Rules{Triage: profile.Triage, Examiner: observed{profile, s}}
+		rules[survey] = pipeline.Rules{Triage: profile.Triage, Examiner: observed{profile: profile, hash: profile.Hash(), stream: s}}
 	}
 	if s.Schemas == "" && s.SchemaRegistry == "" {
 		s.SchemaRegistry = s.Input.DefaultRegistry()
@@ -142,19 +142,24 @@ func (s *stream) check() (err error) {
 
 // observed is a profile that reports its fits.
 type observed struct {
-	filter.Profile
-	stream *stream
+	profile filter.Profile
+	hash    string // the profile's, which is asked for at every look
+	stream  *stream
 }
 
-func (o observed) Assess(ctx context.Context, subject filter.Subject) (filter.Result, fitter.Memo, error) {
+func (o observed) Hash() string { return o.hash }
+
+func (o observed) Fitted(curve lightcurve.Curve) lightcurve.Curve { return o.profile.Fitted(curve) }
+
+func (o observed) Monitor(ctx context.Context, subject filter.Subject) (filter.Look, error) {
 	start := time.Now()
-	result, memo, err := o.Profile.Assess(ctx, subject)
+	look, err := o.profile.Monitor(ctx, subject)
 	if err == nil {
 		for _, observe := range o.stream.observers {
-			observe(result, time.Since(start))
+			observe(look.Result, time.Since(start))
 		}
 	}
-	return result, memo, err
+	return look, err
 }
 
 // makeServiceSinks adds the sinks that speak HTTP. They connect only to deliver.
