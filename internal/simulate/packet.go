@@ -29,8 +29,22 @@ type Packet struct {
 	Data []byte
 }
 
-// Packets visits an alert for each 5-sigma detection, in order of time.
+// Packets visits an alert for each 5-sigma detection, in order of time. In place of images it has filler.
 func Packets(sky []Object, cutoutBytes int, visit func(Packet) error) error {
+	// Real cutouts do not compress, so the filler is random too.
+	filler, cutout := rand.NewChaCha8([32]byte{}), make([]byte, cutoutBytes)
+	return packets(sky, visit, func(*Object, int) native {
+		_, _ = filler.Read(cutout) // it cannot fail
+		return native{"cutoutScience": cutout}
+	})
+}
+
+// IllustratedPackets is [Packets] with small images of each source and its galaxy.
+func IllustratedPackets(sky []Object, visit func(Packet) error) error {
+	return packets(sky, visit, (*Object).stamps)
+}
+
+func packets(sky []Object, visit func(Packet) error, cutouts func(o *Object, visit int) native) error {
 	codec, err := goavro.NewCodec(alertSchema)
 	if err != nil {
 		return err
@@ -47,12 +61,11 @@ func Packets(sky []Object, cutoutBytes int, visit func(Packet) error) error {
 	slices.SortStableFunc(all, func(a, b detection) int {
 		return cmp.Compare(sky[a.object].Visits[a.visit].MJD, sky[b.object].Visits[b.visit].MJD)
 	})
-	// Real cutouts do not compress, so the filler is random too.
-	filler, cutout := rand.NewChaCha8([32]byte{}), make([]byte, cutoutBytes)
 	for _, d := range all {
 		o := &sky[d.object]
-		_, _ = filler.Read(cutout) // it cannot fail
-		body, err := codec.BinaryFromNative(nil, o.alert(d.visit, cutout))
+		record := o.alert(d.visit)
+		maps.Copy(record, cutouts(o, d.visit))
+		body, err := codec.BinaryFromNative(nil, record)
 		if err == nil {
 			trigger := o.Visits[d.visit]
 			err = visit(Packet{fmt.Sprintf("%s_%d.avro", o.Name, candid(trigger)), trigger.MJD, container(body)})
@@ -82,7 +95,7 @@ func container(body []byte) []byte {
 // native is a record as goavro takes it.
 type native = map[string]any
 
-func (o *Object) alert(visit int, cutout []byte) native {
+func (o *Object) alert(visit int) native {
 	const absent = -999.0
 	context := native{"drb": 0.99, "ssdistnr": absent, "sgscore1": absent, "distpsnr1": absent, "srmag1": absent}
 	if g := o.Source.Galaxy; g.Listed && *g.MagR <= catalogueDepth {
@@ -108,7 +121,7 @@ func (o *Object) alert(visit int, cutout []byte) native {
 		}
 		history = append(history, earlier)
 	}
-	return native{"objectId": o.Name, "candidate": trigger, "prv_candidates": history, "cutoutScience": cutout}
+	return native{"objectId": o.Name, "candidate": trigger, "prv_candidates": history}
 }
 
 // seenAt returns a detection's position. Junk and noise have none but the object's.
