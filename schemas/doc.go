@@ -1,8 +1,10 @@
-// Package schemas reads Avro as the surveys and brokers send it, and defines
-// the candidate record that snblend writes.
+// Package schemas defines the event that snblend publishes about a candidate, and
+// reads and writes it as JSON or Avro.
 //
-// A [Decoder] fills a struct with the few fields that it names and steps over
-// the rest, cutouts included, without building them. It works from the writer's
-// schema alone and ignores defaults, which most ZTF schemas get wrong. A
-// [Registry] finds the schemas of messages in the Confluent wire format.
+// A receiver needs [DecodeCandidate], which takes one message in either form, and the
+// fields of [Candidate]. [CandidateSchema] describes each of them. The library goavro
+// does the Avro encoding.
+//
+// The surveys' alerts are read by the package [avro]. The names that this package
+// has for its parts are deprecated.
 package schemas

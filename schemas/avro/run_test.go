@@ -1,4 +1,4 @@
-package schemas_test
+package avro_test
 
 import (
 	"slices"
@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // Integers are read eight bytes at a time, except near the end of a body.
@@ -35,7 +35,7 @@ func TestABranchMayBeWrittenInMoreBytesThanItNeeds(t *testing.T) {
 
 func TestAFieldBehindAnEmbeddedPointerIsRefused(t *testing.T) {
 	type outer struct{ *row }
-	d, err := schemas.NewDecoder[outer](schemas.DefaultLimits())
+	d, err := avro.NewDecoder[outer](avro.DefaultLimits())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package schemas_test
+package avro_test
 
 import (
 	"bytes"
@@ -13,11 +13,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/snblend/snblend/internal/testenv"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 type row struct {
-	Flux schemas.Number `avro:"flux,psFlux"`
+	Flux avro.Number `avro:"flux,psFlux"`
 	Band string         `avro:"band"`
 }
 
@@ -27,15 +27,15 @@ type sample struct {
 	Rows  []row `avro:"rows"`
 }
 
-func known(x float64) schemas.Number { return schemas.Number{Value: x, Valid: true} }
+func known(x float64) avro.Number { return avro.Number{Value: x, Valid: true} }
 
-func newDecoder(t testing.TB, change func(*schemas.Limits)) *schemas.Decoder[sample] {
+func newDecoder(t testing.TB, change func(*avro.Limits)) *avro.Decoder[sample] {
 	t.Helper()
-	limits := schemas.DefaultLimits()
+	limits := avro.DefaultLimits()
 	if change != nil {
 		change(&limits)
 	}
-	d, err := schemas.NewDecoder[sample](limits)
+	d, err := avro.NewDecoder[sample](limits)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -99,7 +99,7 @@ func TestContainersInEveryCodecWholeAndSplit(t *testing.T) {
 		if err := d.Container(data, check); err != nil || n != 6 {
 			t.Fatalf("%s: %d records, %v", codec, n, err)
 		}
-		for part, err := range schemas.SplitContainer(bytes.NewReader(data), schemas.DefaultLimits()) {
+		for part, err := range avro.SplitContainer(bytes.NewReader(data), avro.DefaultLimits()) {
 			if before := n; err != nil || d.Container(part, check) != nil || n != before+2 {
 				t.Fatalf("%s: a part does not hold one block: %v", codec, err)
 			}
@@ -198,7 +198,7 @@ func TestUnknownFieldsOfAnyTypeAreSteppedOver(t *testing.T) {
 }
 
 func TestDefaultsAreIgnoredAndUnionsKeepTheirOrder(t *testing.T) {
-	d := newDecoder(t, func(l *schemas.Limits) { l.CachedSchemas = 1 })
+	d := newDecoder(t, func(l *avro.Limits) { l.CachedSchemas = 1 })
 	for range 2 { // the second round finds each schema evicted
 		for union, body := range map[string][]byte{
 			`["long","null"],"default":null`:   longs(0, 7),
@@ -259,7 +259,7 @@ func FuzzBody(f *testing.F) {
 		f.Add([]byte(sampleSchema), seed)
 	}
 	f.Add([]byte(recordOf("a", field("m", `{"type":"map","values":{"type":"fixed","name":"f","size":2}}`))), longs(1, 0, 0, 0, 0))
-	d := newDecoder(f, func(l *schemas.Limits) { l.ArrayItems = 100 })
+	d := newDecoder(f, func(l *avro.Limits) { l.ArrayItems = 100 })
 	f.Fuzz(func(t *testing.T, schema, body []byte) {
 		got, err := d.Body(schema, body)
 		if err != nil {
@@ -277,13 +277,13 @@ func FuzzContainer(f *testing.F) {
 			f.Add(seed)
 		}
 	}
-	limits := schemas.DefaultLimits()
+	limits := avro.DefaultLimits()
 	limits.SchemaBytes, limits.MessageBytes = 4096, 1<<20
-	d := newDecoder(f, func(l *schemas.Limits) { *l = limits })
+	d := newDecoder(f, func(l *avro.Limits) { *l = limits })
 	f.Fuzz(func(t *testing.T, data []byte) {
 		whole, split := 0, 0
 		wholeErr := d.Container(data, func(*sample) error { whole++; return nil })
-		for part, err := range schemas.SplitContainer(bytes.NewReader(data), limits) {
+		for part, err := range avro.SplitContainer(bytes.NewReader(data), limits) {
 			if err == nil {
 				_ = d.Container(part, func(*sample) error { split++; return nil })
 			}

@@ -1,4 +1,4 @@
-package schemas_test
+package avro_test
 
 import (
 	"bytes"
@@ -13,7 +13,7 @@ import (
 	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // rawContainer frames one block as it stands.
@@ -64,7 +64,7 @@ func TestInputBeyondALimitIsRefusedInLittleMemory(t *testing.T) {
 		}
 		return recordOf("a", fields...)
 	}
-	d := newDecoder(t, func(l *schemas.Limits) { l.DecompressedBytes = 1 << 20 })
+	d := newDecoder(t, func(l *avro.Limits) { l.DecompressedBytes = 1 << 20 })
 	if _, err := d.Body([]byte(doubling(30)), nil); err != nil {
 		t.Errorf("a billion empty fields: %v", err)
 	}
@@ -87,14 +87,14 @@ func TestInputBeyondALimitIsRefusedInLittleMemory(t *testing.T) {
 		"long JSON":      {[]byte(`{"rows":[` + strings.Repeat("{},", 1<<20)), "array_items"},
 	} {
 		decode := d.JSON
-		if schemas.IsContainer(c.data) {
+		if avro.IsContainer(c.data) {
 			decode = d.Container
 		}
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		err := decode(c.data, ignore)
 		runtime.ReadMemStats(&after)
-		if limit := (*schemas.LimitError)(nil); !errors.As(err, &limit) || limit.Setting != c.limit {
+		if limit := (*avro.LimitError)(nil); !errors.As(err, &limit) || limit.Setting != c.limit {
 			t.Errorf("%s: got %v, want limit %s", name, err, c.limit)
 		}
 		if used := after.TotalAlloc - before.TotalAlloc; used > 16<<20 {
@@ -104,7 +104,7 @@ func TestInputBeyondALimitIsRefusedInLittleMemory(t *testing.T) {
 }
 
 func TestEachLineOfJSONHasTheLimitToItself(t *testing.T) {
-	d := newDecoder(t, func(l *schemas.Limits) { l.ArrayItems = 10 })
+	d := newDecoder(t, func(l *avro.Limits) { l.ArrayItems = 10 })
 	records := 0
 	err := d.JSON([]byte(strings.Repeat(`{"rows":[{},{}]}`+"\n", 100)), func(*sample) error {
 		records++

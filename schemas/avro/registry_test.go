@@ -1,4 +1,4 @@
-package schemas_test
+package avro_test
 
 import (
 	"errors"
@@ -12,11 +12,11 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // registryAt serves schema 1100 after answering its first requests with a failure.
-func registryAt(t *testing.T, dir string, failures int32, fail http.HandlerFunc) (*schemas.Registry, *atomic.Int32) {
+func registryAt(t *testing.T, dir string, failures int32, fail http.HandlerFunc) (*avro.Registry, *atomic.Int32) {
 	t.Helper()
 	var requests atomic.Int32
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -30,7 +30,7 @@ func registryAt(t *testing.T, dir string, failures int32, fail http.HandlerFunc)
 		}
 	}))
 	t.Cleanup(server.Close)
-	r, err := schemas.NewRegistry(dir, strings.Replace(server.URL, "//", "//me:hush@", 1)+"/base/", schemas.DefaultLimits())
+	r, err := avro.NewRegistry(dir, strings.Replace(server.URL, "//", "//me:hush@", 1)+"/base/", avro.DefaultLimits())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,7 +49,7 @@ func TestRegistryRetriesAndThenAsksNoMore(t *testing.T) {
 	}
 	callers.Wait()
 	for range 3 {
-		if _, err := r.Schema(t.Context(), 7); !errors.Is(err, schemas.ErrUnknownSchema) {
+		if _, err := r.Schema(t.Context(), 7); !errors.Is(err, avro.ErrUnknownSchema) {
 			t.Errorf("an unknown id gave %v", err)
 		}
 	}
@@ -72,7 +72,7 @@ func TestAnOutageIsNoVerdictAndIsNotRemembered(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r, _ := registryAt(t, "", 3, fail)
-			if _, err := r.Schema(t.Context(), 1100); !errors.Is(err, schemas.ErrUnavailable) || strings.Contains(err.Error(), "hush") {
+			if _, err := r.Schema(t.Context(), 1100); !errors.Is(err, avro.ErrUnavailable) || strings.Contains(err.Error(), "hush") {
 				t.Errorf("got %v", err)
 			}
 			if _, err := r.Schema(t.Context(), 1100); err != nil {

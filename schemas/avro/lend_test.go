@@ -1,14 +1,14 @@
-package schemas_test
+package avro_test
 
 import (
 	"slices"
 	"testing"
 
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 func TestLentSlicesCarryNothingOverAndOwnedOnesAreLeftAlone(t *testing.T) {
-	d, err := schemas.NewDecoder[bulky](schemas.DefaultLimits())
+	d, err := avro.NewDecoder[bulky](avro.DefaultLimits())
 	if err != nil {
 		t.Fatal(err)
 	}

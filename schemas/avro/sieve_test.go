@@ -1,11 +1,11 @@
-package schemas_test
+package avro_test
 
 import (
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 type bulky struct {
@@ -17,10 +17,10 @@ type bulky struct {
 var bulkySchema = []byte(recordOf("r",
 	field("early", `"long"`), field("rows", `["null",{"type":"array","items":"long"}]`), field("late", `"long"`)))
 
-func siftingDecoder(t *testing.T) *schemas.Decoder[bulky] {
-	limits := schemas.DefaultLimits()
+func siftingDecoder(t *testing.T) *avro.Decoder[bulky] {
+	limits := avro.DefaultLimits()
 	limits.ArrayItems = 3
-	d, err := schemas.NewDecoder[bulky](limits)
+	d, err := avro.NewDecoder[bulky](limits)
 	if err != nil {
 		t.Fatal(err)
 	}
