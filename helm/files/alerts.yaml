@@ -26,6 +26,10 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations: {summary: "Objects wait over half an hour for a fit. Add fit replicas."}
+      - alert: SnblendFitsShed
+        expr: sum by (namespace) (increase(snblend_fits_shed_total[1h])) > 0
+        labels: {severity: warning}
+        annotations: {summary: "The fits do not keep up, and the least promising wait for the end of the night. Add fit replicas."}
       - alert: SnblendFitsFailing
         expr: max by (namespace) (snblend_queue_depth{stage="failed"}) > 0
         for: 10m

@@ -9,7 +9,15 @@ tests:
         values: 0x30
       - series: snblend_dead_letters_total{namespace="a"}
         values: 0x10 1x20
+      - series: snblend_fits_shed_total{namespace="a"}
+        values: 0x10 500x20
     alert_rule_test:
+      - {eval_time: 9m, alertname: SnblendFitsShed}
+      - eval_time: 20m
+        alertname: SnblendFitsShed
+        exp_alerts:
+          - exp_labels: {namespace: a, severity: warning}
+            exp_annotations: {summary: "The fits do not keep up, and the least promising wait for the end of the night. Add fit replicas."}
       - {eval_time: 9m, alertname: SnblendEventsUndelivered}
       - {eval_time: 9m, alertname: SnblendDeadLetters}
       - eval_time: 20m
