@@ -55,8 +55,9 @@ func (c Curve) Bands() []Band {
 
 // LastDetection returns the latest measurement that is three errors above zero.
 func (c Curve) LastDetection() (Point, bool) {
+	const leastSNR = 3
 	for _, p := range slices.Backward(c) {
-		if p.Measured() && p.Flux >= 3*p.FluxErr {
+		if p.Measured() && p.Flux >= leastSNR*p.FluxErr {
 			return p, true
 		}
 	}

@@ -7,12 +7,21 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Tempered returns the curve with the errors of outliers widened. An outlier
-// lies more than limit standard deviations from what the band's other points
-// predict. The prediction knows nothing of lenses, so one image and two are
-// judged on the same data.
-// The cost is cubic in a band's points; bin them first.
-func (c Curve) Tempered(limit float64) Curve {
+// Tempered is [Curve.DownweightOutliers].
+//
+// Deprecated: Use [Curve.DownweightOutliers].
+func (c Curve) Tempered(limit float64) Curve { return c.DownweightOutliers(limit) }
+
+// DownweightOutliers returns the curve with the errors of outliers widened. An outlier
+// lies more than limit standard deviations from what a Gaussian process through the band's
+// other points predicts. With K the covariance of the fluxes y, that leave-one-out residual is
+//
+//	z_i = (K^-1 y)_i / sqrt((K^-1)_ii)
+//
+// (Rasmussen and Williams 2006, section 5.4.2). The worst point's error grows until its z is 1, and
+// the search repeats. The prediction knows nothing of lenses, so one image and two are judged
+// on the same data. A band needs five points, and the cost is cubic in them; bin them first.
+func (c Curve) DownweightOutliers(limit float64) Curve {
 	out := slices.Clone(c)
 	for _, band := range c.Bands() {
 		var points []*Point
@@ -21,14 +30,15 @@ func (c Curve) Tempered(limit float64) Curve {
 				points = append(points, &out[i])
 			}
 		}
-		temper(points, limit)
+		downweightBand(points, limit)
 	}
 	return out
 }
 
-func temper(points []*Point, limit float64) {
+func downweightBand(points []*Point, limit float64) {
+	const leastPoints, pointsPerOutlier = 5, 8
 	n := len(points)
-	if n < 5 {
+	if n < leastPoints {
 		return
 	}
 	band := make(Curve, n)
@@ -41,7 +51,7 @@ func temper(points []*Point, limit float64) {
 	}
 	inverse, y, unit := g.inverse, g.y, g.unit
 	var alpha mat.VecDense
-	for range 1 + n/8 {
+	for range 1 + n/pointsPerOutlier {
 		// Left out, point i is predicted with variance 1 / inverse_ii and missed by alpha_i times that.
 		alpha.MulVec(inverse, y)
 		worst, z2 := 0, 0.0

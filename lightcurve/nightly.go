@@ -11,12 +11,16 @@ import (
 // the mean's error grows to match. A supernova changes little in a night, so
 // little is lost, and a deep-drilling field costs no more to fit than any other.
 // The means have no positions.
+//
+// For n points of weights w = 1/err^2 and chi-square X about the mean, its error is
+// sqrt(max(1, X/(n+1)) / sum w).
 func (c Curve) Nightly() Curve {
+	const night = 0.5 // days
 	var out Curve
 	for _, band := range c.Bands() {
 		for points := c.In(band); len(points) > 0; {
 			n := 1
-			for n < len(points) && points[n].MJD-points[0].MJD < 0.5 {
+			for n < len(points) && points[n].MJD-points[0].MJD < night {
 				n++
 			}
 			out = append(out, weightedMean(points[:n]))
@@ -54,20 +58,24 @@ func weightedMean(points Curve) Point {
 // Brightest estimates the peak of all bands together, as the point whose flux
 // less two errors is greatest. It reports false if that is nowhere positive.
 func (c Curve) Brightest() (Sample, bool) {
-	const reach = 7 // days
-	sure := func(p Point) float64 { return p.Flux - 2*p.FluxErr }
+	const (
+		reach         = 7  // days within which a point is a neighbour
+		loneFactor    = 20 // a point with no neighbour gets one that is this much fainter
+		overNeighbour = 2  // the most that a point may count for, over its best neighbour
+	)
+	lowerBound := func(p Point) float64 { return p.Flux - 2*p.FluxErr }
 	var peak Sample
 	highest := 0.0
 	for i, p := range c {
 		// One wild point must not move the window, so a point counts for at
 		// most twice its best neighbour, and for a tenth of itself if alone.
-		support := sure(p) / 20
+		support := lowerBound(p) / loneFactor
 		for _, step := range []int{-1, 1} {
 			for j := i + step; j >= 0 && j < len(c) && math.Abs(c[j].MJD-p.MJD) <= reach; j += step {
-				support = max(support, sure(c[j]))
+				support = max(support, lowerBound(c[j]))
 			}
 		}
-		if height := min(sure(p), 2*support); height > highest {
+		if height := min(lowerBound(p), overNeighbour*support); height > highest {
 			highest, peak = height, Sample{p.MJD, min(p.Flux, 2*height)}
 		}
 	}

@@ -64,7 +64,7 @@ func TestALoneSpikeIsNotThePeak(t *testing.T) {
 func TestTemperingWidensTheOutlierAlone(t *testing.T) {
 	c := bell(20)
 	c[70].Flux += 500
-	for i, p := range c.Tempered(4) {
+	for i, p := range c.DownweightOutliers(4) {
 		if i == 70 && math.Abs(p.FluxErr-500) > 60 || i != 70 && p.FluxErr != 20 || p.Flux != c[i].Flux {
 			t.Errorf("point %d became %+v", i, p)
 		}

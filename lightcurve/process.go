@@ -15,6 +15,8 @@ type process struct {
 	inverse *mat.SymDense // of their covariance
 }
 
+// kernel is the covariance, in squared units, of two fluxes that are lag days apart:
+// (1 + d) exp(-d) / 2, with d = sqrt(3) |lag| / 30.
 func kernel(lag float64) float64 {
 	const timeScale = 30 / 1.732 // days
 	d := math.Abs(lag) / timeScale

@@ -2,6 +2,14 @@
 // photometry, the queues of objects to fit, the last outcomes, and the outbox of
 // events to deliver. It runs on an embedded bbolt file or on Redis.
 //
+// Start with [Open]. An object then takes this path:
+//
+//  1. [Store.Add] merges alerts into it, and puts it in the stage [Changed].
+//  2. A worker leases it as a [Job] with [Store.Claim], and may ask for the other
+//     objects at its position with [Store.FindNeighbours].
+//  3. [Store.Finish] stores the [Outcome], the next [Stage], and any [Event].
+//  4. [Store.Pending] and [Store.Acknowledge] take the event through each output's outbox.
+//
 // The rules live in [Store] and are the same on both. A backend only reads
 // records and replaces them on condition that they have not changed, together
 // with their places in the queues and their outgoing events, so any number of

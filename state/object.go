@@ -87,6 +87,9 @@ func (o *Object) LastNotice() Notice {
 	return o.History[len(o.History)-1]
 }
 
+// IsCandidate reports whether the object's last event left it a candidate.
+func (o *Object) IsCandidate() bool { return o.LastNotice().Stands }
+
 // Outcome is the little that is kept of an object's last examination.
 type Outcome struct {
 	Verdict string   `json:"verdict"` // empty if there has been none

@@ -24,7 +24,7 @@ func takeCensus(ctx context.Context, store *state.Store) (census, error) {
 	c := census{verdicts: map[string]int{}}
 	err := store.Objects(ctx, func(o state.Object) error {
 		c.objects++
-		if o.LastNotice().Stands {
+		if o.IsCandidate() {
 			c.standing++
 		}
 		switch {

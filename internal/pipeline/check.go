@@ -31,7 +31,7 @@ func (p *Pipeline) check(ctx context.Context, hold bool) (bool, error) {
 		reports[i] = p.checkOne(budget, &jobs[i], hold)
 	}
 	_, err = p.finish(ctx, reports...)
-	p.due.ring()
+	p.due.notify()
 	return true, err
 }
 
@@ -79,7 +79,7 @@ func (p *Pipeline) claim(ctx context.Context, stage state.Stage, limit int) (job
 	}
 	err = p.retry(ctx, OnState, func() error { return p.Store.FindNeighbours(ctx, jobs) })
 	if slices.ContainsFunc(jobs, func(job state.Job) bool { return len(job.Neighbours) > 0 }) {
-		p.changed.ring()
+		p.changed.notify()
 	}
 	return jobs, err
 }

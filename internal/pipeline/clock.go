@@ -21,7 +21,7 @@ const (
 	clockStragglers = 3
 )
 
-func (c *clock) see(mjd float64) {
+func (c *clock) observe(mjd float64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	// The detectors of one exposure may differ by a moment.

@@ -154,7 +154,7 @@ func (p *Pipeline) nameTwins(ctx context.Context, events []schemas.Candidate) er
 			return err
 		}
 		for _, o := range near {
-			if o.LastNotice().Stands && o.Name != c.Object && lenses.SameSource(c.RA, c.Dec, o.RA, o.Dec) {
+			if o.IsCandidate() && o.Name != c.Object && lenses.SameSource(c.RA, c.Dec, o.RA, o.Dec) {
 				c.Context.Twins = append(c.Context.Twins, o.Name)
 			}
 		}

@@ -18,23 +18,23 @@ import (
 func (p *Pipeline) eventOf(in input, result filter.Result, identity state.Identity) (*state.Event, schemas.EventKind, error) {
 	o := &in.source
 	last := o.LastNotice()
-	stands := result.Verdict == filter.Candidate || p.settings.Marginal && result.Verdict == filter.Marginal
+	isCandidate := result.Verdict == filter.Candidate || p.settings.Marginal && result.Verdict == filter.Marginal
 	c := schemas.Candidate{
-		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, stands, o.ID())),
+		Format: schemas.CandidateFormat, ID: digest(fmt.Appendf(nil, "%s %t %s", in.digest, isCandidate, o.ID())),
 		Sequence: max(last.Sequence, identity.SequenceFloor) + 1, State: identity.ID,
 		Survey: o.Survey, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Aliases: o.aliases(), Result: result,
 	}
-	if !stands && !last.Stands && !in.watched || c.ID == last.ID {
+	if !isCandidate && !last.Stands && !in.watched || c.ID == last.ID {
 		return nil, "", nil
 	}
-	c.Event = kindOf(last.Stands, stands)
+	c.Event = kindOf(last.Stands, isCandidate)
 	c.Context = schemas.NewContext(result.Fit, o.Nearest, p.Lenses.Match(o.Name, o.RA, o.Dec))
 	c.Measurements = p.measurements(o.Points, result)
 	if !p.settings.Proprietary {
 		withhold(&c, o.Points)
 	}
 	body, err := json.Marshal(c)
-	notice := state.Notice{ID: c.ID, Sequence: c.Sequence, Stands: stands, MJD: c.MJD}
+	notice := state.Notice{ID: c.ID, Sequence: c.Sequence, Stands: isCandidate, MJD: c.MJD}
 	return &state.Event{Notice: notice, Body: body, Sinks: slices.Sorted(maps.Keys(p.Sinks))}, c.Event, err
 }
 
@@ -56,20 +56,20 @@ func Kinds(history []state.Notice) []schemas.EventKind {
 	for i, n := range history {
 		// Where older events have been dropped, the first that is left is taken to have changed nothing.
 		hasEarlier := i > 0 || len(history) == state.MaxHistory && n.Sequence > 1
-		stood := hasEarlier && history[max(0, i-1)].Stands
-		kinds[i] = kindOf(stood, n.Stands)
+		wasCandidate := hasEarlier && history[max(0, i-1)].Stands
+		kinds[i] = kindOf(wasCandidate, n.Stands)
 	}
 	return kinds
 }
 
-// kindOf names the event that follows from whether an object stood, and whether it stands now.
-func kindOf(stood, stands bool) schemas.EventKind {
+// kindOf names the event that follows from whether an object was a candidate, and whether it is now.
+func kindOf(wasCandidate, isCandidate bool) schemas.EventKind {
 	switch {
-	case !stands && !stood:
+	case !isCandidate && !wasCandidate:
 		return schemas.EventWatchlist
-	case !stands:
+	case !isCandidate:
 		return schemas.EventRetracted
-	case stood:
+	case wasCandidate:
 		return schemas.EventUpdated
 	}
 	return schemas.EventNew

@@ -60,8 +60,8 @@ func (p *Pipeline) fit(ctx context.Context) (bool, error) {
 	if n > 0 {
 		p.count(found)
 	}
-	p.changed.ring()
-	p.posted.ring()
+	p.changed.notify()
+	p.posted.notify()
 	return true, err
 }
 
@@ -102,7 +102,7 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Id
 	}
 	subject := filter.Subject{Object: in.source.fitName(), Curve: in.source.Points, Host: in.host}
 	// Whatever is announced comes from the full fit, and so does not depend on earlier nights.
-	subject.Full = !p.settings.WarmStart || in.watched || job.LastNotice().Stands
+	subject.Full = !p.settings.WarmStart || in.watched || job.IsCandidate()
 	if !subject.Full {
 		subject.Memo = in.memoIn(job.Outcome)
 	}

@@ -85,13 +85,13 @@ func (in intake) store(ctx context.Context, packets []packet, meanwhile func()) 
 	bad := 0
 	for _, p := range packets {
 		if p.bad != nil {
-			if err := in.bury(ctx, p); err != nil {
+			if err := in.keepDeadLetter(ctx, p); err != nil {
 				return err
 			}
 			bad++
 		}
 		for _, a := range p.alerts {
-			in.clock.see(a.MJD)
+			in.clock.observe(a.MJD)
 			if reason := in.Rules(a.Survey).Triage.Reason(a); reason != "" && !in.exempt(a) {
 				dropped = append(dropped, reason)
 			} else {
@@ -105,7 +105,7 @@ func (in intake) store(ctx context.Context, packets []packet, meanwhile func()) 
 			in.Log.Warn("an object has more points than max_points, and they are binned in time", "object", key.ID())
 		}
 		if err == nil {
-			in.changed.ring()
+			in.changed.notify()
 		}
 		return err
 	}
@@ -133,7 +133,7 @@ func succeedsDuring(meanwhile func(), do func() error) bool {
 	return <-result == nil
 }
 
-func (in intake) bury(ctx context.Context, p packet) error {
+func (in intake) keepDeadLetter(ctx context.Context, p packet) error {
 	in.Log.Warn("skipping a message that does not decode", "message", p.Origin, "cause", p.bad)
 	if in.DeadLetters == nil || len(p.Key)+len(p.Value) == 0 {
 		return nil

@@ -72,8 +72,8 @@ type Pipeline struct {
 	refusals map[string]*refusals // by sink
 	// claiming keeps this process's workers from racing for the front of the queue.
 	claiming sync.Mutex
-	// The bells wake a stage when the one before it has made work.
-	changed, due, posted bell
+	// The signals wake a stage when the one before it has made work.
+	changed, due, posted signal
 	expireEvery          time.Duration
 	lastShed             time.Time
 }

@@ -35,7 +35,7 @@ const brightFlux = 3600
 
 // priorityOf orders an object by what is known before its next fit.
 func priorityOf(s *source, watched bool) state.Priority {
-	if watched || s.LastNotice().Stands {
+	if watched || s.IsCandidate() {
 		return urgent
 	}
 	if s.Outcome.Probability == 0 {

@@ -89,7 +89,7 @@ func (r *replay) resume(ctx context.Context) error {
 		return fmt.Errorf("%w: the checkpoint of this replay: %w", state.ErrUnreadable, err)
 	}
 	for _, mjd := range r.at.Exposures {
-		r.clock.see(mjd)
+		r.clock.observe(mjd)
 	}
 	r.Log.Info("resuming a replay that was cut short", "messages_done", r.at.Messages)
 	return nil

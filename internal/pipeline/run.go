@@ -35,20 +35,20 @@ func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) er
 			return nil
 		})
 	}
-	repeat := func(wake *bell, step func() (bool, error)) {
+	repeat := func(wake *signal, step func() (bool, error)) {
 		start(func() error {
 			for taking.Err() == nil {
-				rung := wake.next()
+				notified := wake.next()
 				if worked, err := step(); err != nil {
 					return err
 				} else if !worked {
-					sleep(taking, pollEvery, rung)
+					sleep(taking, pollEvery, notified)
 				}
 			}
 			return nil
 		})
 	}
-	repeat(new(bell), func() (bool, error) {
+	repeat(new(signal), func() (bool, error) {
 		_, err := p.identity(taking)
 		return false, err
 	})
@@ -73,7 +73,7 @@ func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) er
 			<-taking.Done()
 			return nil
 		})
-		repeat(new(bell), func() (bool, error) { return false, p.release(taking) })
+		repeat(new(signal), func() (bool, error) { return false, p.release(taking) })
 		repeat(&p.changed, func() (bool, error) { return p.check(working, true) })
 		for range p.settings.workers() {
 			repeat(&p.due, func() (bool, error) { return p.fit(working) })

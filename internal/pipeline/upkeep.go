@@ -41,7 +41,7 @@ func (p *Pipeline) release(ctx context.Context) error {
 		}
 		n, err := p.Store.Release(ctx, last.Night)
 		if n > 0 {
-			p.due.ring()
+			p.due.notify()
 		}
 		if err != nil || silent {
 			return err

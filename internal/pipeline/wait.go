@@ -15,29 +15,29 @@ import (
 // pollEvery is how soon a stage notices work that another process has made.
 const pollEvery = 250 * time.Millisecond
 
-// bell wakes all who wait on it.
-type bell struct {
-	mu   sync.Mutex
-	rung chan struct{}
+// signal wakes all who wait on it.
+type signal struct {
+	mu       sync.Mutex
+	notified chan struct{}
 }
 
-// next returns a channel that the next ring closes. Taken before looking for
-// work, it misses no ring that comes during the look.
-func (b *bell) next() <-chan struct{} {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.rung == nil {
-		b.rung = make(chan struct{})
+// next returns a channel that the next notification closes. Taken before looking for
+// work, it misses none that comes during the look.
+func (s *signal) next() <-chan struct{} {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.notified == nil {
+		s.notified = make(chan struct{})
 	}
-	return b.rung
+	return s.notified
 }
 
-func (b *bell) ring() {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.rung != nil {
-		close(b.rung)
-		b.rung = nil
+func (s *signal) notify() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.notified != nil {
+		close(s.notified)
+		s.notified = nil
 	}
 }
 
