@@ -10,10 +10,13 @@ import (
 type Cutouts struct {
 	MJD float64 `json:"mjd"`
 	// Proprietary is set for an alert from a ZTF programme other than the public one.
-	Proprietary bool   `json:"proprietary,omitempty"`
-	Science     []byte `json:"science"`
-	Reference   []byte `json:"reference"`
-	Difference  []byte `json:"difference"`
+	Proprietary bool `json:"proprietary,omitempty"`
+	// Width is that of each image on the sky, in arcsec. North is then up, and east left.
+	// It is 0 where neither is known.
+	Width      float64 `json:"width"`
+	Science    []byte  `json:"science"`
+	Reference  []byte  `json:"reference"`
+	Difference []byte  `json:"difference"`
 }
 
 // cutoutsNote keeps the images apart from the record, which is read for every alert.

@@ -61,6 +61,11 @@ type Revision struct {
 	At time.Time
 }
 
+// KeysOf names the objects of some revisions.
+func KeysOf(revisions []Revision) []Key {
+	return convert(revisions, func(r Revision) Key { return r.Key })
+}
+
 // RevisedSince lists the announced objects that were last written at a time or later,
 // oldest first. Its cost grows with their number alone. A write is timed before it is
 // made, so a reader that follows the state should let its calls overlap.
