@@ -2,12 +2,14 @@ package schemas
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -80,26 +82,27 @@ func DecodeCandidate(data []byte) (Candidate, error) {
 }
 
 func decodeCandidateJSON(data []byte) (Candidate, error) {
-	// The format is read alone first, since a newer one may not fit the struct.
-	var version struct {
-		Format int `json:"format"`
-	}
-	if err := json.Unmarshal(data, &version); err != nil || version.Format < 1 {
-		return Candidate{}, errors.New("not an snblend event")
-	}
-	if version.Format > CandidateFormat {
-		return Candidate{}, fmt.Errorf("the event has format %d, and this release reads up to %d; %w", version.Format, CandidateFormat, ErrNewerCandidate)
-	}
-	var c Candidate
-	if err := json.Unmarshal(data, &c); err != nil {
-		return Candidate{}, fmt.Errorf("damaged event: %w", err)
-	}
-	// Avro has nulls where JSON leaves the fit out, and even a null allocates one.
-	var fitted struct {
+	var event struct {
+		Candidate
+		// Avro has nulls where JSON leaves the fit out, and even a null allocates one. The score tells.
 		Score *float64 `json:"score"`
 	}
-	if err := json.Unmarshal(data, &fitted); err != nil || fitted.Score == nil {
+	// A newer format may not fit the struct, so its number is looked at before the error.
+	// The fields that do fit are filled even then.
+	err := json.Unmarshal(data, &event)
+	c := event.Candidate
+	switch {
+	case c.Format < 1:
+		return Candidate{}, errors.New("not an snblend event")
+	case c.Format > CandidateFormat:
+		return Candidate{}, fmt.Errorf("the event has format %d, and this release reads up to %d; %w", c.Format, CandidateFormat, ErrNewerCandidate)
+	case err != nil:
+		return Candidate{}, fmt.Errorf("damaged event: %w", err)
+	case event.Score == nil:
 		c.Fit = nil
+	default:
+		c.Fit = cmp.Or(c.Fit, &fitter.Fit{})
+		c.Score = *event.Score
 	}
 	// An event without the field gets the schema's default, so that it is never passed on as null.
 	if c.FoundBy == nil {
