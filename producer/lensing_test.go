@@ -27,7 +27,7 @@ func TestMessagesGiveTheProbabilityAndOnlyAMeasuredDelay(t *testing.T) {
 		server := portal{filters: []int{1}}
 		sink := testenv.Value(NewSkyPortal(SkyPortalSettings{URL: server.serve(t), Token: "hush", FilterIDs: []int{1}}))(t)
 		testenv.Must(t, sink.annotation(t.Context(), event))
-		for got, want := range map[string]string{strings.Join(describe(event), "\n"): c.slack, server.annotation: c.skyPortal} {
+		for got, want := range map[string]string{strings.Join(new(Slack).describe(event), "\n"): c.slack, server.annotation: c.skyPortal} {
 			if !strings.Contains(got, want) || strings.Contains(got, "23.4") != c.delay {
 				t.Errorf("want %q, and a delay only if %t, in:\n%s", want, c.delay, got)
 			}

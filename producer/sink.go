@@ -1,8 +1,3 @@
-// Package producer delivers events about candidates, to Kafka or to a file, and
-// reads them back from Kafka. It also keeps the messages that could not be decoded.
-//
-// A sink tries once. Its caller keeps an event until Send has succeeded and
-// otherwise sends it again, so delivery is at least once.
 package producer
 
 import (
