@@ -109,6 +109,9 @@ func (e *explanation) addParagraph(paragraph string, colour color.Color, width v
 
 func (e explanation) height() vg.Length {
 	const gap = 8
+	if e.title == "" {
+		return 0
+	}
 	body := vg.Length(len(e.lines)) * lineHeight
 	if e.chart != nil {
 		body = max(body, chartHeight)

@@ -110,8 +110,9 @@ func label(text string) string {
 // Panel is one pair of axes. It keeps the first error of anything added to it.
 type Panel struct {
 	*plot.Plot
-	Drawn bool // it holds data
-	err   error
+	Drawn  bool // it holds data
+	err    error
+	legend []legendEntry
 }
 
 // NewPanel makes empty axes.
@@ -119,8 +120,8 @@ func NewPanel(title, x, y string) *Panel {
 	p := &Panel{Plot: plot.New()}
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
 	p.Title.TextStyle.Font.Size, p.X.Label.TextStyle.Font.Size, p.Y.Label.TextStyle.Font.Size = 11, 10, 10
-	p.Legend.Top, p.Legend.TextStyle.Font.Size, p.Legend.ThumbnailWidth = true, 10, 14
-	p.Legend.Padding, p.X.Tick.Marker, p.Y.Tick.Marker = 2, ticks{}, ticks{}
+	p.Legend.TextStyle.Font.Size = 10
+	p.X.Tick.Marker, p.Y.Tick.Marker = ticks{}, ticks{}
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{232}, color.Gray{232}
 	p.Add(grid)
@@ -129,7 +130,7 @@ func NewPanel(title, x, y string) *Panel {
 
 // Picture is the panel by itself.
 func (p *Panel) Picture() Picture {
-	return Picture{16 * vg.Centimeter, 11 * vg.Centimeter, p.Draw, p.err}
+	return Picture{width: 16 * vg.Centimeter, height: 11 * vg.Centimeter, draw: p.Draw, err: p.err}
 }
 
 // Mark is a point with an interval in y.
@@ -158,9 +159,8 @@ func (p *Panel) Marks(m []Mark, style draw.GlyphStyle, name string) {
 	}
 	dots.GlyphStyle, bars.Color, bars.CapWidth, bars.Width = style, style.Color, 0, 0.6
 	p.Add(bars, dots)
-	if p.Drawn = true; name != "" {
-		p.Legend.Add(name, dots)
-	}
+	p.Drawn = true
+	p.name(name, dots)
 }
 
 // Line adds a curve, and to the legend if name is not empty.
@@ -171,9 +171,25 @@ func (p *Panel) Line(points plotter.XYs, c color.Color, name string, dashes ...v
 	}
 	line.Color, line.Width, line.Dashes = c, 1.1, dashes
 	p.Add(line)
-	if p.Drawn = true; name != "" {
-		p.Legend.Add(name, line)
+	p.Drawn = true
+	p.name(name, line)
+}
+
+// shade fills between two curves with a tint of a colour.
+func (p *Panel) shade(lower, upper plotter.XYs, c color.Color, name string) {
+	const opacity = 50 // of 255
+	back := slices.Clone(lower)
+	slices.Reverse(back)
+	area, err := plotter.NewPolygon(slices.Concat(upper, back))
+	p.err = errors.Join(p.err, err)
+	if p.err != nil || len(back) == 0 {
+		return
 	}
+	tint := color.NRGBAModel.Convert(c).(color.NRGBA)
+	tint.A = opacity
+	area.Color, area.Width = tint, 0
+	p.Add(area)
+	p.name(name, area)
 }
 
 // histogram adds counts in bins of the given width.

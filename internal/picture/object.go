@@ -29,10 +29,15 @@ var bandStyles = map[lightcurve.Band]struct {
 	lightcurve.I: {2, draw.PyramidGlyph{}}, lightcurve.Z: {3, draw.RingGlyph{}}, lightcurve.Y: {4, draw.TriangleGlyph{}},
 }
 
+// bandStyle gives the other survey's bands the colours of their letters, and a shape of their own.
 func bandStyle(b lightcurve.Band) draw.GlyphStyle {
-	style := Dot(bandStyles[b].colour)
-	if shape := bandStyles[b].shape; shape != nil {
-		style.Shape = shape
+	own := bandStyles[b.Letter()]
+	style := Dot(own.colour)
+	switch {
+	case b.Survey() != "":
+		style.Shape = draw.SquareGlyph{}
+	case own.shape != nil:
+		style.Shape = own.shape
 	}
 	return style
 }
@@ -57,11 +62,21 @@ type panelRow struct {
 // by side with their residuals. Only where the light curve shows a second image does
 // it draw the images apart, and their posterior. Without a fit it draws the points given.
 func Object(r filter.Result, points lightcurve.Curve) Picture {
-	if r.Fit == nil || len(r.CurveMJD) == 0 {
+	if !HasFit(r) {
 		p := NewPanel("", "MJD", "flux (microjansky)")
 		p.data(points.Measured(), true)
-		return stack(r, unfittedWidth, []panelRow{{panels: []*Panel{p}, height: curvesHeight}})
+		return stack(explain(r, unfittedWidth), unfittedWidth, []panelRow{{panels: []*Panel{p}, height: curvesHeight}})
 	}
+	return stack(explain(r, objectWidth), objectWidth, fitRows(r))
+}
+
+// HasFit reports whether a result has model curves to draw.
+func HasFit(r filter.Result) bool { return r.Fit != nil && len(r.CurveMJD) > 0 }
+
+// Fits is [Object] without the words, for a result that [HasFit].
+func Fits(r filter.Result) Picture { return stack(explanation{}, objectWidth, fitRows(r)) }
+
+func fitRows(r filter.Result) []panelRow {
 	resolved := present.ShowsDelay(r)
 	name := "Two images"
 	if !resolved {
@@ -83,13 +98,12 @@ func Object(r filter.Result, points lightcurve.Curve) Picture {
 		motion, sky := trackPanels(r.Drift)
 		rows = append(rows, panelRow{panels: []*Panel{motion, sky}, height: trackHeight})
 	}
-	return stack(r, objectWidth, rows)
+	return rows
 }
 
-// stack puts the rows below the explanation of a result.
-func stack(r filter.Result, width vg.Length, rows []panelRow) Picture {
+// stack puts the rows below an explanation, which may be empty.
+func stack(top explanation, width vg.Length, rows []panelRow) Picture {
 	const margins = 12 // points, above and below together
-	top := explain(r, width)
 	p := Picture{width: width, height: top.height() + margins}
 	if top.chart != nil {
 		p.err = top.chart.err
@@ -133,7 +147,7 @@ func (p *Panel) data(points lightcurve.Curve, legend bool) {
 // fitPanels draws a model, and with split each of its images too.
 func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string, split bool) (curves, residuals *Panel) {
 	chi2 := 0.0
-	for _, band := range lightcurve.AllBands() {
+	for _, band := range f.Photometry.Bands() {
 		chi2 += model.Chi2[band].Median
 	}
 	curves = NewPanel(fmt.Sprintf("%s (%s): chi-square %.0f on %d points", name, label(model.Shape), chi2, len(f.Photometry)), "", "flux (microjansky)")
@@ -148,13 +162,7 @@ func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string, split bool) (c
 	for _, c := range model.Curves {
 		style := bandStyle(c.Band)
 		tint := style.Color.(color.NRGBA)
-		tint.A = 50
-		back := series(c.Lo)
-		slices.Reverse(back)
-		if credible, err := plotter.NewPolygon(append(series(c.Hi), back...)); err == nil {
-			credible.Color, credible.Width = tint, 0
-			curves.Add(credible)
-		}
+		curves.shade(series(c.Lo), series(c.Hi), tint, "")
 		curves.Line(series(c.Median), style.Color, "")
 		if second := series(c.Second); split && len(second) > 0 && len(c.Second) == len(c.Median) {
 			first := series(c.Median)
@@ -174,8 +182,8 @@ func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string, split bool) (c
 	}
 	curves.data(f.Photometry, true)
 	if split && slices.ContainsFunc(model.Curves, func(c fitter.BandCurve) bool { return len(c.Second) > 0 }) {
-		curves.Legend.Add("first image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{5, 3}}})
-		curves.Legend.Add("second image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{1.5, 2}}})
+		curves.name("first image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{5, 3}}})
+		curves.name("second image", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{1.5, 2}}})
 	}
 	start, end := f.CurveMJD[0], f.CurveMJD[len(f.CurveMJD)-1]
 	residuals.Line(plotter.XYs{{X: start}, {X: end}}, grey, "")
@@ -194,7 +202,7 @@ func fluxRange(points lightcurve.Curve) (lo, hi float64) {
 		// What a point is sure of, so that one wide error bar does not flatten the rest.
 		lo, hi = min(lo, p.Flux+p.FluxErr), max(hi, p.Flux-p.FluxErr)
 	}
-	return (lo - 0.08*hi) * nJy, 1.25 * hi * nJy
+	return (lo - 0.08*hi) * nJy, 1.2 * hi * nJy
 }
 
 func posteriorPanels(f *fitter.Fit) (joint, delay *Panel) {
@@ -214,7 +222,6 @@ func posteriorPanels(f *fitter.Fit) (joint, delay *Panel) {
 	if len(delays) > 0 {
 		span := max(slices.Max(delays)-slices.Min(delays), 0.1)
 		delay.histogram(delays, span/24, grey)
-		joint.X.Max += 0.6 * span // room for the legend
 	}
 	return joint, delay
 }

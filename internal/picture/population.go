@@ -91,7 +91,6 @@ func probabilityPanels(members []member, delay memberAxis) []*Panel {
 	panels := []*Panel{byMagnification, scatterMembers(members, delay, probability)}
 	for _, panel := range panels {
 		Decades(&panel.Y, floor, 0)
-		panel.Legend = plot.NewLegend() // it would hide the candidates; the panels below have it
 	}
 	return panels
 }

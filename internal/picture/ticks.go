@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 
@@ -27,6 +28,18 @@ func (ticks) Ticks(lo, hi float64) (out []plot.Tick) {
 	for i, first := 0.0, math.Ceil(lo/step); i <= most && (first+i)*step <= hi; i++ {
 		value := (first + i) * step
 		out = append(out, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'f', digits, 64)})
+	}
+	return out
+}
+
+// clockTicks labels hours, which may run beyond a day, as the times of a clock.
+type clockTicks struct{}
+
+func (clockTicks) Ticks(lo, hi float64) (out []plot.Tick) {
+	const most = 7
+	step := math.Ceil((hi - lo) / most)
+	for hour := math.Ceil(lo/step) * step; hour <= hi; hour += step {
+		out = append(out, plot.Tick{Value: hour, Label: fmt.Sprintf("%02d:00", (int(hour)%24+24)%24)})
 	}
 	return out
 }

@@ -10,6 +10,14 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
+func trackBands(d *fitter.Drift) []lightcurve.Band {
+	points := make(lightcurve.Curve, len(d.Track))
+	for i, p := range d.Track {
+		points[i].Band = p.Band
+	}
+	return points.Bands()
+}
+
 // trackPanels draws the position along the line between the images, with what the
 // flux ratio predicts, and the positions on the sky.
 func trackPanels(d *fitter.Drift) (motion, sky *Panel) {
@@ -24,7 +32,7 @@ func trackPanels(d *fitter.Drift) (motion, sky *Panel) {
 		weights += 1 / (p.Error * p.Error)
 	}
 	first /= weights
-	for _, band := range lightcurve.AllBands() {
+	for _, band := range trackBands(d) {
 		var measured, placed []Mark
 		var predicted plotter.XYs
 		for _, p := range d.Track {

@@ -97,6 +97,9 @@ func Host(h fitter.Host) string {
 	if h.Offset != nil {
 		facts = append(facts, fmt.Sprintf("%.1f arcsec away", *h.Offset))
 	}
+	if h.AGN {
+		facts = append(facts, "active nucleus")
+	}
 	return cmp.Or(strings.Join(facts, ", "), "a galaxy is listed")
 }
 
