@@ -148,3 +148,11 @@ func (p Place) Compare(other Place) int {
 	}
 	return 1
 }
+
+// Cell puts an apostrophe before a text that a spreadsheet would run as a formula.
+func Cell(text string) string {
+	if strings.IndexAny(text, "=+-@\t\r") == 0 {
+		return "'" + text
+	}
+	return text
+}
