@@ -30,6 +30,7 @@ type Alert struct {
 	Scores      Scores      `json:"scores"`
 	SolarSystem SolarSystem `json:"solar_system"`
 	Nearest     Nearest     `json:"nearest"`
+	Reference   Reference   `json:"reference,omitzero"`
 	Galaxy      Galaxy      `json:"galaxy,omitzero"`
 	Star        Star        `json:"star,omitzero"`
 	Past        Past        `json:"past"`
@@ -74,10 +75,24 @@ type Nearest struct {
 	StarScore *float64 `json:"star_score,omitempty"` // from 0, a galaxy, to 1, a star
 }
 
+// Reference describes what the survey's own reference image shows at the trigger: for ZTF its
+// nearest source, and for Rubin the template's flux at the trigger's position.
+type Reference struct {
+	// Mag is the AB magnitude of a fitted point source, in the trigger's band. It understates
+	// the light of a galaxy.
+	Mag *float64 `json:"mag,omitempty"`
+	// Distance (arcsec) and Sharpness are ZTF's alone. The sharpness is near 0 for a point
+	// source, and grows with the source's size.
+	Distance  *float64 `json:"distance,omitempty"`
+	Sharpness *float64 `json:"sharpness,omitempty"`
+}
+
 // Star is what a broker's cross-matches say in favour of a star at the trigger's position.
 type Star struct {
 	// ParallaxSNR is Gaia's parallax over its error.
 	ParallaxSNR *float64 `json:"parallax_snr,omitempty"`
+	// Score is the Legacy Surveys' probability that their source there is a star.
+	Score *float64 `json:"score,omitempty"`
 	// Type is a catalogue's word for a kind of star, and empty for any other object.
 	Type string `json:"type,omitempty"`
 	// Distance (arcsec) and Mag, in any band, are those of the star that has the Type.

@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -10,7 +11,8 @@ import (
 
 // crossMatches are what brokers add to an alert about its surroundings.
 type crossMatches struct {
-	Fink   finkMatches `avro:"xm"`
+	Fink finkMatches `avro:"xm"`
+	finkZTFMatches
 	Lasair struct {
 		Sherlock []sherlockMatch `avro:"sherlock"` // best first
 	} `avro:"annotations"`
@@ -25,6 +27,13 @@ type finkMatches struct {
 	Parallax        number `avro:"gaiadr3_Plx"`
 	ParallaxErr     number `avro:"gaiadr3_e_Plx"`
 	SimbadType      string `avro:"simbad_otype"`
+}
+
+// finkZTFMatches stand at the top of Fink's ZTF alerts.
+type finkZTFMatches struct {
+	Parallax    number `avro:"Plx"`
+	ParallaxErr number `avro:"e_Plx"`
+	SimbadType  string `avro:"cdsxmatch"`
 }
 
 // sherlockMatch keeps its numbers as text, since Lasair writes some of them so, and
@@ -56,20 +65,24 @@ const (
 	maxSeparation            = 3600 // arcsec
 )
 
-// galaxy returns the broker's galaxy, or else the nearest Pan-STARRS source if that is one.
-func (m *crossMatches) galaxy(nearest alert.Nearest, flux, fluxErr float64) alert.Galaxy {
-	for _, g := range [...]alert.Galaxy{m.sherlock().galaxy(), m.Fink.galaxy(), nearestGalaxy(nearest)} {
-		if g.Source == "" {
-			continue
-		}
-		snr := flux / fluxErr
-		if math.Abs(snr) <= math.MaxFloat32 {
-			g.SNR = float32(snr)
-		}
-		return g
+// galaxy returns the broker's galaxy, or else the one that the survey's own fields show.
+// The flux and its error are the trigger's.
+func (m *crossMatches) galaxy(own alert.Galaxy, flux, fluxErr float64) alert.Galaxy {
+	g := cmp.Or(m.sherlock().galaxy(), m.Fink.galaxy(), own)
+	switch {
+	case m.sherlock().Class == sherlockAGN:
+		g.AGN, g.Source = true, cmp.Or(g.Source, alert.Sherlock)
+	case simbadKinds[m.simbadType()] == simbadAGN:
+		g.AGN, g.Source = true, cmp.Or(g.Source, alert.Fink)
 	}
-	return alert.Galaxy{}
+	snr := flux / fluxErr
+	if g.Source != "" && math.Abs(snr) <= math.MaxFloat32 {
+		g.SNR = float32(snr)
+	}
+	return g
 }
+
+func (m *crossMatches) simbadType() string { return cmp.Or(m.Fink.SimbadType, m.SimbadType) }
 
 func (m *crossMatches) sherlock() sherlockMatch {
 	if len(m.Lasair.Sherlock) == 0 {
@@ -96,7 +109,9 @@ func (f *finkMatches) galaxy() alert.Galaxy {
 
 // galaxyClasses are those in which Sherlock has matched a galaxy: a supernova, a nuclear
 // transient and an active nucleus.
-var galaxyClasses = []string{"SN", "NT", "AGN"}
+var galaxyClasses = []string{"SN", "NT", sherlockAGN}
+
+const sherlockAGN = "AGN"
 
 func (s sherlockMatch) galaxy() alert.Galaxy {
 	if !slices.Contains(galaxyClasses, s.Class) {
@@ -125,30 +140,28 @@ func (s sherlockMatch) galaxy() alert.Galaxy {
 // only that a bright star is near.
 var starClasses = []string{"VS", "CV"}
 
-// simbadStars are SIMBAD's short and long names for kinds of star that are told by their
-// variation, motion or spectrum. A plain "Star" is not among them, since a compact galaxy can
-// be listed as one, and nor is any candidate. A supernova's type, "SN*", only looks like a star's.
-var simbadStars = []string{
-	"RR*", "RRLyr", "RRLyrae", "EB*", "EclBin", "Ce*", "Cepheid", "dS*", "delSctV*",
-	"Mi*", "Mira", "LP*", "LPV*", "LongPeriodV*", "CV*", "CataclyV*", "WD*", "WhiteDwarf", "PM*", "HighPM*",
-}
-
-// star is read for Rubin alone, since ZTF's alerts have a star score of their own.
 func (m *crossMatches) star() alert.Star {
-	var star alert.Star
-	snr := m.Fink.Parallax.Value / m.Fink.ParallaxErr.Value
-	if m.Fink.Parallax.Valid && m.Fink.ParallaxErr.Value > 0 && !math.IsInf(snr, 0) {
+	star := alert.Star{Score: within(m.Fink.StarProbability, 0, 1)}
+	parallax, parallaxErr := cmp.Or(m.Fink.Parallax, m.Parallax), cmp.Or(m.Fink.ParallaxErr, m.ParallaxErr)
+	snr := parallax.Value / parallaxErr.Value
+	if parallax.Valid && parallaxErr.Value > 0 && !math.IsInf(snr, 0) {
 		star.ParallaxSNR = new(snr)
 	}
 	match := m.sherlock()
-	if slices.Contains(simbadStars, m.Fink.SimbadType) {
-		star.Type = m.Fink.SimbadType
+	if simbadKinds[m.simbadType()] == simbadStar {
+		star.Type = m.simbadType()
 	} else if slices.Contains(starClasses, match.Class) {
 		star.Type = match.Class
 		star.Distance = parseWithin(match.Separation, 0, maxSeparation)
 		star.Mag = parseWithin(match.Mag, minMag, maxMag)
 	}
 	return star
+}
+
+// mayBeStar reports whether a catalogue takes the source at the trigger for a star.
+func (m *crossMatches) mayBeStar() bool {
+	return m.Fink.StarProbability.Value >= maxStarScore || simbadKinds[m.simbadType()] == simbadStar ||
+		slices.Contains(starClasses, m.sherlock().Class)
 }
 
 func parseWithin(text string, lo, hi float64) *float64 {

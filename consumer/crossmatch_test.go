@@ -1,6 +1,9 @@
 package consumer
 
 import (
+	"fmt"
+	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/snblend/snblend/alert"
@@ -60,14 +63,56 @@ func TestTheNearestPanSTARRSSourceIsTheGalaxyUnlessItMayBeAStar(t *testing.T) {
 	}
 }
 
-// Of the sample's four matches with the Legacy Surveys, two are stars.
-func TestFinksRealGalaxies(t *testing.T) {
-	alerts, _ := readPaths(t, plainDecoder(), samplePath(t, "alerts/fink-lsst/part-2-918301.avro"))
-	redshifts := map[string]float32{}
-	for _, a := range alerts {
-		if a.Galaxy.Source != "" {
-			redshifts[a.Object] = float32(*a.Galaxy.Z)
-		}
+func TestTheTemplateGivesAGalaxyWhereNoCatalogueDoes(t *testing.T) {
+	// 36,308 nJy are 20 mag.
+	on := func(band string, template float64, fields string) alert.Galaxy {
+		return decodeOne(t, text(`{"diaSource":{"diaObjectId":1,"midpointMjdTai":61100,"band":%q,"psfFlux":9,"psfFluxErr":1,"templateFlux":%g}%s}`,
+			band, template, fields)).Galaxy
 	}
-	testenv.Equal(t, "redshifts", redshifts, map[string]float32{"313897383979122767": 2.524, "314002971860926640": 1.361})
+	testenv.Equal(t, "in r", on("r", 36308, ""), alert.Galaxy{Source: alert.Template, MagR: new(19.0), SNR: 9})
+	testenv.Equal(t, "in i", on("i", 36308, ""), alert.Galaxy{Source: alert.Template, MagR: new(19.6), SNR: 9})
+	testenv.Equal(t, "in u", on("u", 36308, ""), alert.Galaxy{})
+	testenv.Equal(t, "on blank sky", on("r", 600, ""), alert.Galaxy{})
+	testenv.Equal(t, "on a star", on("r", 36308, `,"xm":{"legacydr8_pstar":0.6}`), alert.Galaxy{})
+	catalogued := on("r", 36308, ","+sherlockSays(`"classification":"SN","separationArcsec":2`))
+	testenv.Equal(t, "with a catalogue", catalogued.Source, alert.Sherlock)
+	if alert.CompareGalaxies(catalogued, alert.Galaxy{Source: alert.Template, MagR: new(19.0), SNR: 90}) <= 0 {
+		t.Error("the template of a clearer alert outranks a catalogue")
+	}
+}
+
+func TestTheLabelOfAnAGNIsKept(t *testing.T) {
+	for fields, want := range map[string]alert.Galaxy{
+		`"xm":{"simbad_otype":"QSO"}`:                                 {Source: alert.Fink, AGN: true, SNR: 9},
+		`"xm":{"simbad_otype":"Sy1","legacydr8_zphot":0.4}`:           {Source: alert.Fink, Z: new(0.4), AGN: true, SNR: 9},
+		`"xm":{"simbad_otype":"LIN"}`:                                 {},
+		`"xm":{"simbad_otype":"G"}`:                                   {},
+		sherlockSays(`"classification":"AGN","separationArcsec":0.2`): {Source: alert.Sherlock, Offset: new(0.2), AGN: true, SNR: 9},
+	} {
+		testenv.Equal(t, fields, decodeOne(t, rubinWith(fields)).Galaxy, want)
+	}
+}
+
+// Of the sample's four matches with the Legacy Surveys, two are stars. A fifth object has no match.
+func TestTheGalaxiesOfRealRubinAlerts(t *testing.T) {
+	galaxies := func(paths ...string) []string {
+		alerts, _ := readPaths(t, sampleDecoder(t), paths...)
+		var found []string
+		for _, a := range alerts {
+			switch g := a.Galaxy; {
+			case g.Z != nil:
+				found = append(found, fmt.Sprintf("%s z %.3f", g.Source, *g.Z))
+			case g.MagR != nil:
+				found = append(found, fmt.Sprintf("%s r %.1f", g.Source, *g.MagR))
+			}
+		}
+		slices.Sort(found)
+		return found
+	}
+	testenv.Equal(t, "through Fink", galaxies(samplePath(t, "alerts/fink-lsst/part-2-918301.avro")),
+		[]string{"fink z 1.361", "fink z 2.524", "template r 18.4"})
+	// The same alerts as Rubin sent them. Their templates are 18.09, 18.37, 18.79, 20.01 and 21.18 mag in i.
+	testenv.Equal(t, "bare", galaxies(must(filepath.Glob(samplePath(t, "alerts/lsst-wire-rebuilt")+"/id1000*"))...),
+		[]string{"template r 17.7", "template r 18.0", "template r 18.4", "template r 19.6", "template r 20.8"})
+	testenv.Equal(t, "among 100 from commissioning", len(galaxies(samplePath(t, "alerts/fink-lsst/v9_0_lsstcam"))), 60)
 }

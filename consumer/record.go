@@ -46,6 +46,7 @@ func (c *recordCoder) record(r *record) {
 	for _, x := range [...]**float64{
 		&a.Scores.RB, &a.Scores.DRB, &a.Scores.Reliability, &a.SolarSystem.Distance, &a.Nearest.Distance, &a.Nearest.Mag, &a.Nearest.StarScore,
 		&a.Galaxy.Z, &a.Galaxy.ZErr, &a.Galaxy.MagR, &a.Galaxy.Offset, &a.Star.ParallaxSNR, &a.Star.Distance, &a.Star.Mag,
+		&a.Star.Score, &a.Reference.Mag, &a.Reference.Distance, &a.Reference.Sharpness,
 	} {
 		known := *x != nil
 		if c.flag(&known); known && c.reading {

@@ -32,6 +32,8 @@ type rubinRow struct {
 	Band      string `avro:"band,filterName"`
 	Flux      number `avro:"psfFlux,psFlux"`
 	FluxErr   number `avro:"psfFluxErr,psFluxErr"`
+	Science   number `avro:"scienceFlux"` // on the exposure itself, with nothing subtracted
+	Template  number `avro:"templateFlux"`
 	Withdrawn number `avro:"timeWithdrawnMjdTai,time_withdrawn"`
 }
 
@@ -51,9 +53,14 @@ func rubinAlert(trigger rubinRow, h rubinHistory) alert.Alert {
 		MJD: trigger.MJD.Value, Negative: trigger.Flux.Value < 0,
 		Scores:      alert.Scores{Reliability: within(trigger.Reliability, 0, 1)},
 		SolarSystem: alert.SolarSystem{Matched: trigger.Asteroid != 0},
-		Galaxy:      h.galaxy(alert.Nearest{}, trigger.Flux.Value, trigger.FluxErr.Value),
+		Reference:   alert.Reference{Mag: trigger.templateMag()},
 		Star:        h.star(),
 	}
+	var own alert.Galaxy
+	if !h.mayBeStar() {
+		own = templateGalaxy(a.Reference.Mag, trigger.band())
+	}
+	a.Galaxy = h.galaxy(own, trigger.Flux.Value, trigger.FluxErr.Value)
 	scratch := unmerged.Get().(*lightcurve.Curve)
 	defer unmerged.Put(scratch)
 	detections, all := 1+len(h.Sources), 1+len(h.Sources)+len(h.ForcedSources)
@@ -92,15 +99,17 @@ func formatID(id int64) string {
 	return strconv.FormatInt(id, 10)
 }
 
+func (r *rubinRow) band() lightcurve.Band { return lightcurve.Band(strings.ToLower(r.Band)) }
+
 // fill sets a zero point, which is then not Valid if the row is unusable.
 func (r *rubinRow) fill(p *lightcurve.Point, kind lightcurve.Kind) {
-	p.MJD, p.Band, p.Kind = r.MJD.Value, lightcurve.Band(strings.ToLower(r.Band)), kind
+	p.MJD, p.Band, p.Kind = r.MJD.Value, r.band(), kind
 	p.Exposure, p.Revision = r.Visit, r.RowID
 	if r.Withdrawn.Value > 0 {
 		p.Kind = lightcurve.Withdrawn
 		return
 	}
-	if !r.Flux.Valid || r.spoiled() {
+	if !r.Flux.Valid || r.spoiled() || kind == lightcurve.Forced && r.missedSource() {
 		return
 	}
 	p.Flux, p.FluxErr = r.Flux.Value, r.FluxErr.Value

@@ -39,3 +39,15 @@ func demote(p *lightcurve.Point) {
 	p.Kind = lightcurve.Forced
 	p.Revision = suspectRevision
 }
+
+// missedSource reports whether a forced flux lacks much of the template's own source. On a failed
+// exposure it does, by hundreds of errors and with no flag, in 0.7% of the real rows. A source
+// that has truly faded so far is detected, and the detection stands for the visit.
+func (r *rubinRow) missedSource() bool {
+	const (
+		detectedSNR = 5
+		maxLoss     = 0.35 // of the template's flux
+	)
+	template := r.Science.Value - r.Flux.Value
+	return r.Science.Valid && r.Flux.Value < -detectedSNR*r.FluxErr.Value && r.Flux.Value < -maxLoss*template
+}

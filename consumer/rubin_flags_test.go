@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
@@ -55,5 +56,24 @@ func TestBabamulsFlaggedTriggerYieldsToTheForcedFlux(t *testing.T) {
 			"prv_candidates":[{"jd":2461100.75,"band":"y","psfFlux":900,"psfFluxErr":10}],
 			"fp_hists":[{"jd":2461100.75,"band":"y","psfFlux":300,"psfFluxErr":10}]}`, flags))
 		testenv.Equal(t, flags, fluxesOf(a.Points), []float64{want})
+	}
+}
+
+func TestAForcedFluxThatMissesTheTemplatesSourceIsLeftOut(t *testing.T) {
+	const row = `{"visit":8,"midpointMjdTai":61099,"band":"g","psfFluxErr":10,"psfFlux":%g,"scienceFlux":%s}`
+	for _, c := range []struct {
+		name    string
+		flux    float64
+		science string
+		kept    bool
+	}{
+		{name: "a failed exposure", flux: -990, science: "10"},
+		{name: "a slight fading", flux: -200, science: "800", kept: true},
+		{name: "noise on blank sky", flux: -30, science: "-30", kept: true},
+		{name: "no flux of the exposure", flux: -990, science: "null", kept: true},
+	} {
+		text := fmt.Sprintf(row, c.flux, c.science)
+		testenv.Equal(t, c.name, len(decodeOne(t, rubinAlertWith("", "", text)).Points.In(lightcurve.G)) == 1, c.kept)
+		testenv.Equal(t, c.name+", detected", fluxesOf(decodeOne(t, rubinAlertWith("", text, text)).Points.In(lightcurve.G)), []float64{c.flux})
 	}
 }

@@ -44,6 +44,9 @@ type candidate struct {
 	StarScore    number `avro:"sgscore1"`
 	NearestDist  number `avro:"distpsnr1"`
 	NearestMag   number `avro:"srmag1"`
+	RefDist      number `avro:"distnr"`
+	RefMag       number `avro:"magnr"`
+	RefSharpness number `avro:"sharpnr"`
 	FirstJD      number `avro:"jdstarthist"`
 	Detections   int64  `avro:"ndethist"`
 	Exposures    int64  `avro:"ncovhist"`
@@ -58,7 +61,11 @@ type candidate struct {
 	Visit    int64  `avro:"visit"`
 }
 
-const publicProgramme = 1
+const (
+	publicProgramme = 1
+	// maxSharpness bounds the real values of sharpnr, which are of order 1.
+	maxSharpness = 100
+)
 
 // ztfHead returns the alert with no point but the trigger's.
 func (p *packet) ztfHead() alert.Alert {
@@ -75,10 +82,15 @@ func (p *packet) ztfHead() alert.Alert {
 		Nearest: alert.Nearest{
 			Distance: within(c.NearestDist, 0, math.MaxFloat64), Mag: within(c.NearestMag, 1, 40), StarScore: within(c.StarScore, 0, 1),
 		},
+		Reference: alert.Reference{
+			Distance: within(c.RefDist, 0, math.MaxFloat64), Mag: within(c.RefMag, minMag, maxMag),
+			Sharpness: within(c.RefSharpness, -maxSharpness, maxSharpness),
+		},
+		Star:   p.star(),
 		Past:   alert.Past{Detections: int(max(c.Detections, 0)), Exposures: int(max(c.Exposures, 0))},
 		Points: lightcurve.Curve{trigger},
 	}
-	a.Galaxy = p.galaxy(a.Nearest, trigger.Flux, trigger.FluxErr)
+	a.Galaxy = p.galaxy(nearestGalaxy(a.Nearest), trigger.Flux, trigger.FluxErr)
 	if first := c.FirstJD.Value - phot.JDOffset; lightcurve.PlausibleMJD(first) {
 		a.Past.FirstMJD = first
 	}

@@ -18,7 +18,7 @@ import (
 // stands in for an object that was stored before there was a table.
 func (p *Pipeline) hostOf(o *state.Object) *fitter.Host {
 	position := cmp.Or(sphere.At(o.Clearest.RA, o.Clearest.Dec), sphere.At(o.RA, o.Dec))
-	return cmp.Or(p.Hosts.Find(o.Name, position), hosts.FromAlert(o.Galaxy))
+	return hosts.Choose(p.Hosts.Find(o.Name, position), o.Galaxy)
 }
 
 // appendHost adds a host to the data of a digest. Without one it adds nothing,
@@ -28,6 +28,9 @@ func appendHost(data []byte, host *fitter.Host) []byte {
 		return data
 	}
 	data = fmt.Appendf(data, " host %s %t", host.Source, host.Listed)
+	if host.AGN {
+		data = append(data, " agn"...)
+	}
 	for _, value := range []*float64{host.Z, host.ZErr, host.MagR, host.Offset} {
 		if value == nil {
 			data = append(data, " unknown"...)

@@ -79,7 +79,7 @@ func TestAnotherHostIsAnotherInput(t *testing.T) {
 func TestWithoutATableTheHostIsTheBestThatAnAlertNames(t *testing.T) {
 	galaxies := map[int]alert.Galaxy{
 		1: {Source: alert.PanSTARRS, Offset: new(0.3), SNR: 50},
-		2: {Source: alert.Sherlock, Z: new(0.3), Offset: new(0.5), SNR: 20},
+		2: {Source: alert.Sherlock, Z: new(0.3), Offset: new(0.5), AGN: true, SNR: 20},
 		3: {Source: alert.Sherlock, Z: new(0.3), Offset: new(0.7), SNR: 10},
 	}
 	newAlertRig := func() *rig {
@@ -95,7 +95,7 @@ func TestWithoutATableTheHostIsTheBestThatAnAlertNames(t *testing.T) {
 	messages := []consumer.Message{message("a", 1, plain), message("a", 2, plain), message("a", 3, plain), message("a", 4, lensed)}
 	r := newAlertRig()
 	r.replay(messages...)
-	testenv.Equal(t, "host", r.lastEvent().Host, &fitter.Host{Listed: true, Z: new(0.3), Offset: new(0.5), Source: "sherlock"})
+	testenv.Equal(t, "host", r.lastEvent().Host, &fitter.Host{Listed: true, Z: new(0.3), Offset: new(0.5), AGN: true, Source: "sherlock"})
 
 	slices.Reverse(messages)
 	reversed := newAlertRig()
@@ -105,7 +105,7 @@ func TestWithoutATableTheHostIsTheBestThatAnAlertNames(t *testing.T) {
 	overridden := newAlertRig()
 	overridden.useHosts("ra,dec,z\n50,20,0.2\n")
 	overridden.replay(messages...)
-	testenv.Equal(t, "host with a table", overridden.lastEvent().Host, &fitter.Host{Listed: false, Source: "table"})
+	testenv.Equal(t, "host with a table", overridden.lastEvent().Host, &fitter.Host{Listed: false, AGN: true, Source: "table"})
 
 	bare := newAlertRig()
 	bare.replay(message("a", 4, lensed))
