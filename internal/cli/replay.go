@@ -105,6 +105,9 @@ func (s *stream) replay(ctx context.Context, stdout io.Writer, paths []string, s
 	} else if err != nil {
 		return err
 	}
+	if s.State != "" {
+		s.keepCutouts(ctx, paths)
+	}
 	s.hosts.warn()
 	err = s.concludeReplay(ctx, stdout, p.Funnel(), !flags.json && s.Out != "-")
 	return errors.Join(err, plots.drawStanding(ctx, s.parts.Store), plots.drawPopulation())

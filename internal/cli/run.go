@@ -101,6 +101,7 @@ func (s *stream) run(ctx context.Context, stdout io.Writer, listen *listeners, i
 	if err := s.serve(ctx, listen, p, source); err != nil {
 		return err
 	}
+	defer s.startScanning(ctx, ingest, fit)()
 	stop := s.logProgress(ctx, p)
 	err = p.Run(ctx, source, fit)
 	stop()

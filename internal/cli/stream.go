@@ -51,6 +51,7 @@ type streamSettings struct {
 		Dir   string `json:"dir" help:"folder for messages that do not decode"`
 		Topic string `json:"topic" help:"topic for them, on the output cluster; the folder then takes only those too large for it"`
 	} `json:"dead_letters"`
+	scanningSettings
 	pipeline.Settings
 	consumer.DecoderSettings
 }
@@ -59,7 +60,7 @@ func defaultStreamSettings() streamSettings {
 	s := streamSettings{
 		storeSettings: defaultStoreSettings(), Input: consumer.DefaultKafkaSettings(), Output: producer.DefaultKafkaSettings(),
 		Settings: pipeline.DefaultSettings(), DecoderSettings: consumer.DefaultDecoderSettings(), Lenses: lenses.DefaultSettings(),
-		Lasair: consumer.DefaultLasairSettings(),
+		Lasair: consumer.DefaultLasairSettings(), scanningSettings: defaultScanningSettings(),
 	}
 	s.DeadLetters.Dir = "snblend-dead-letters"
 	return s
@@ -76,6 +77,7 @@ type stream struct {
 	decoder, sifting *consumer.Decoder
 	parts            pipeline.Parts
 	closers          []io.Closer
+	scanning         scanning
 	// observers are told of every fit, from any goroutine.
 	observers []func(filter.Result, time.Duration)
 }
@@ -137,7 +139,10 @@ func (s *stream) check() (err error) {
 	}
 	s.sifting = completing.Sifting(s.parts.NeedsHistory)
 	s.parts.Decoder = s.sifting
-	return s.makeServiceSinks()
+	if err := s.makeServiceSinks(); err != nil {
+		return err
+	}
+	return s.checkScanning()
 }
 
 // observed is a profile that reports its fits.
