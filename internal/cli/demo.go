@@ -41,9 +41,10 @@ func newDemoCommand(a *app) *cobra.Command {
 	// Few real lenses show their second image, and the demo is to show both ways of being found.
 	season.Lensed, season.LongShare = 6, 0.35
 	a.settings.Bind(cmd.Flags(), "", &season)
-	var listen listeners
+	// The state is temporary, so marks can do no harm.
+	listen := listeners{pageSettings: pageSettings{Marks: true}}
 	cmd.Flags().StringVar(&listen.HTTP, "http", "", "show the web page at this address, and go on until Ctrl-C")
-	a.settings.Bind(cmd.Flags(), "", &listen.hostNames)
+	a.settings.Bind(cmd.Flags(), "", &listen.pageSettings)
 	allowBareHTTP(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		err := s.demo(cmd.Context(), cmd.OutOrStdout(), season, &listen)
@@ -87,7 +88,7 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 	if err := s.check(); err != nil {
 		return err
 	}
-	sent, err := sendSky(ctx, s.Input.Connection, topic, sky, season.CutoutBytes)
+	sent, err := sendSky(ctx, s.Input.Connection, topic, sky, season.CutoutBytes, listen.HTTP != "")
 	if err != nil {
 		return err
 	}
@@ -125,24 +126,32 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 	if err := printAgainstTruth(stdout, sky, last); err != nil || listen.HTTP == "" {
 		return err
 	}
+	s.keepCutouts(ctx, nil)
 	fmt.Fprintf(s.stderr, "\nThe candidates are at %s; Ctrl-C ends the demo.\n", listen.pageURL)
 	<-ctx.Done()
 	return errShown
 }
 
-func sendSky(ctx context.Context, cluster producer.Connection, name string, sky []simulate.Object, cutoutBytes int) (sent int, err error) {
+func sendSky(ctx context.Context, cluster producer.Connection, name string, sky []simulate.Object, cutoutBytes int, illustrated bool) (sent int, err error) {
 	topic, err := producer.OpenTopic(ctx, cluster, name)
 	if err != nil {
 		return 0, err
 	}
 	defer topic.Close()
 	var batch []producer.Record
-	err = simulate.Packets(sky, cutoutBytes, func(p simulate.Packet) (err error) {
-		if sent, batch = sent+1, append(batch, producer.Record{Value: p.Data}); len(batch) == 100 {
+	send := func(p simulate.Packet) (err error) {
+		sent++
+		batch = append(batch, producer.Record{Value: p.Data})
+		if len(batch) == 100 {
 			batch, err = nil, topic.Write(ctx, batch...)
 		}
 		return err
-	})
+	}
+	if illustrated {
+		err = simulate.IllustratedPackets(sky, send)
+	} else {
+		err = simulate.Packets(sky, cutoutBytes, send)
+	}
 	return sent, errors.Join(err, topic.Write(ctx, batch...))
 }
 

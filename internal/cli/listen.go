@@ -15,6 +15,7 @@ import (
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/internal/monitor"
 	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/internal/roster"
 	"github.com/snblend/snblend/internal/web"
 	"github.com/snblend/snblend/state"
 )
@@ -25,12 +26,20 @@ const defaultPageAddress = "127.0.0.1:8080"
 type listeners struct {
 	HTTP    string `json:"http" help:"address of the web page, its API, and the health checks and metrics; 0.0.0.0:PORT opens it to others"`
 	Metrics string `json:"metrics" help:"address of the health checks and metrics alone"`
-	hostNames
+	pageSettings
 	pageURL string
 }
 
-type hostNames struct {
-	HTTPHosts []string `json:"http_hosts" help:"names besides localhost to which a server on a loopback address answers, such as that of a proxy in front of it"`
+type pageSettings struct {
+	Marks     bool     `json:"marks" help:"let whoever can reach the web page mark candidates as seen, junk or to follow"`
+	HTTPHosts []string `json:"http_hosts" help:"names besides localhost to which a server on a loopback address answers, and under which any server takes marks, such as that of a proxy in front of it"`
+}
+
+// open returns a site's handler, and starts to read the candidates so that the first reader need not wait.
+func (s pageSettings) open(ctx context.Context, site *web.Site) http.Handler {
+	site.Marks, site.HostNames = s.Marks, s.HTTPHosts
+	go func() { _ = site.Roster.Refresh(ctx) }() // a fault shows on the page
+	return site.Handler()
 }
 
 func (a *app) bindListeners(cmd *cobra.Command) *listeners {
@@ -68,7 +77,7 @@ func (s server) Close() error {
 	return nil
 }
 
-func (a *app) listen(setting, address string, names hostNames, handler http.Handler) (server, error) {
+func (a *app) listen(setting, address string, names pageSettings, handler http.Handler) (server, error) {
 	if !strings.Contains(address, ":") {
 		address = ":" + address
 	}
@@ -108,9 +117,9 @@ func (s *stream) serve(ctx context.Context, l *listeners, p *pipeline.Pipeline, 
 		mux := http.NewServeMux()
 		m.Route(mux)
 		if setting == "http" {
-			mux.Handle("/", newSite(s.parts.Store, s.profiles, p, s.Proprietary).Handler())
+			mux.Handle("/", l.open(ctx, newSite(s.roster(), s.profiles, p)))
 		}
-		started, err := s.listen(setting, address, l.hostNames, mux)
+		started, err := s.listen(setting, address, l.pageSettings, mux)
 		if err != nil {
 			return err
 		}
@@ -122,28 +131,69 @@ func (s *stream) serve(ctx context.Context, l *listeners, p *pipeline.Pipeline, 
 }
 
 // newSite takes a nil pipeline for a state that nothing here is filling.
-func newSite(store *state.Store, profiles *profiles, p *pipeline.Pipeline, proprietary bool) *web.Site {
-	var mu sync.Mutex
-	var held census
-	var fresh time.Time
+func newSite(candidates *roster.Roster, profiles *profiles, p *pipeline.Pipeline) *web.Site {
+	latest := &rollingCensus{store: candidates.Store}
 	funnel := func(ctx context.Context) ([]web.Count, error) {
-		mu.Lock()
-		defer mu.Unlock()
-		// A census reads every object, so it is given at most a twentieth of the time.
-		if start := time.Now(); start.After(fresh) {
-			counted, err := takeCensus(context.WithoutCancel(ctx), store)
-			if err != nil {
-				return nil, err
-			}
-			held, fresh = counted, time.Now().Add(20*time.Since(start))
+		held, err := latest.get(ctx)
+		if err != nil {
+			return nil, err
 		}
 		if p == nil {
-			return funnelLines(nil, &held), nil
+			return funnelLines(nil, held), nil
 		}
-		return funnelLines(new(p.Funnel()), &held), nil
+		return funnelLines(new(p.Funnel()), held), nil
 	}
-	warn := func(ctx context.Context) []string { return warnings(ctx, store, p) }
-	return &web.Site{Store: store, Explain: profiles.explain, Funnel: funnel, Warnings: warn, Proprietary: proprietary}
+	warn := func(ctx context.Context) []string { return warnings(ctx, candidates.Store, p) }
+	return &web.Site{Roster: candidates, Explain: profiles.explain, Funnel: funnel, Warnings: warn}
+}
+
+// rollingCensus renews a census as it is asked for. That reads every object, so it is given at
+// most a twentieth of the time, and nobody waits for one that is slow while there is an older one.
+type rollingCensus struct {
+	store *state.Store
+
+	mu       sync.Mutex
+	held     *census // nil before the first
+	err      error
+	took     time.Duration
+	next     time.Time
+	counting chan struct{} // closed when the census that is under way ends; nil if there is none
+}
+
+func (c *rollingCensus) get(ctx context.Context) (*census, error) {
+	const quick = 5 * time.Millisecond
+	c.mu.Lock()
+	if c.counting == nil && time.Now().After(c.next) {
+		c.counting = make(chan struct{})
+		go c.count(context.WithoutCancel(ctx))
+	}
+	counting, waits := c.counting, c.held == nil || c.took < quick
+	c.mu.Unlock()
+	if counting != nil && waits {
+		select {
+		case <-counting:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.held, c.err
+}
+
+func (c *rollingCensus) count(ctx context.Context) {
+	const rest = 20 // times as long as the count took
+	start := time.Now()
+	counted, err := takeCensus(ctx, c.store)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.held, c.err = nil, err
+	if err == nil {
+		c.held, c.took = &counted, time.Since(start)
+		c.next = time.Now().Add(rest * c.took)
+	}
+	close(c.counting)
+	c.counting = nil
 }
 
 // warnings lists what the page tells an operator. The pipeline may be nil.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/snblend/snblend/internal/roster"
 	"github.com/snblend/snblend/internal/web"
 	"github.com/snblend/snblend/state"
 )
@@ -15,36 +16,45 @@ func init() {
 	register(newReportCommand)
 }
 
+type shownSettings struct {
+	Proprietary bool `json:"proprietary" help:"allow publishing rows from proprietary ZTF programmes"`
+}
+
 // siteCommand makes a command open a stored state as a site.
 func (a *app) siteCommand(cmd *cobra.Command, work func(*cobra.Command, *web.Site) error) *cobra.Command {
-	var shown struct {
-		Proprietary bool `json:"proprietary" help:"allow publishing rows from proprietary ZTF programmes"`
-	}
+	shown := struct {
+		shownSettings
+		followUpSettings
+	}{followUpSettings: defaultScanningSettings().followUpSettings}
 	a.settings.Bind(cmd.Flags(), "", &shown)
 	profiles := a.bindProfile(cmd)
 	return a.stateCommand(true, cmd, func(cmd *cobra.Command, store *state.Store, _ []string) error {
 		if _, err := profiles.For(""); err != nil {
 			return err
 		}
-		return work(cmd, newSite(store, profiles, nil, shown.Proprietary))
+		observer, err := shown.observer()
+		if err != nil {
+			return err
+		}
+		return work(cmd, newSite(roster.New(store, roster.Options{Observer: observer, Proprietary: shown.Proprietary}), profiles, nil))
 	})
 }
 
 func newServeCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "serve",
-		Short:   "Show a stored state as a read-only web page and JSON API",
-		Long:    "Show a stored state until Ctrl-C. It can be in use by a run that was started before.",
-		Example: "  snblend serve --state season\n  snblend serve --state redis://redis --http 0.0.0.0:8080",
+		Short:   "Show a stored state as a web page and JSON API",
+		Long:    "Show a stored state until Ctrl-C. It can be in use by a run that was started before.\nNothing is written to it without --marks.",
+		Example: "  snblend serve --state season --marks\n  snblend serve --state redis://redis --http 0.0.0.0:8080",
 		Args:    cobra.NoArgs,
 	}
 	page := struct {
 		HTTP string `json:"http" help:"address of the web page; 0.0.0.0:PORT opens it to others"`
-		hostNames
+		pageSettings
 	}{HTTP: defaultPageAddress}
 	a.settings.Bind(cmd.Flags(), "", &page)
 	return a.siteCommand(cmd, func(cmd *cobra.Command, site *web.Site) error {
-		server, err := a.listen("http", page.HTTP, page.hostNames, site.Handler())
+		server, err := a.listen("http", page.HTTP, page.pageSettings, page.open(cmd.Context(), site))
 		if err != nil {
 			return err
 		}

@@ -28,7 +28,8 @@ func newStateCommand(a *app) *cobra.Command {
 	}, printStats)
 	cmd.Flags().Bool("json", false, "print JSON")
 	cmd.AddCommand(newStateShowCommand(a), newStateListCommand(a), newStateExportCommand(a),
-		newStateImportCommand(a), newStateRequeueCommand(a), newStateExpireCommand(a), newStateRefusedCommand(a), newStateRenewCommand(a))
+		newStateImportCommand(a), newStateRequeueCommand(a), newStateExpireCommand(a), newStateRefusedCommand(a), newStateRenewCommand(a),
+		newStateLabelsCommand(a))
 	return cmd
 }
 

@@ -25,6 +25,9 @@ const (
 	chartHeight = 140
 )
 
+// A browser that lacks the font shows an SVG in another, which may be this much wider.
+const widestFont = 1.17
+
 // explanation is the top of an object's picture: its title, and below that the
 // reasons in words beside a chart of the evidence.
 type explanation struct {
@@ -46,11 +49,7 @@ func bodyStyle() text.Style { return textStyle(10.5) }
 
 // explain lays the words out for a picture of the given width.
 func explain(r filter.Result, width vg.Length) explanation {
-	const (
-		margins = 40
-		// A browser that lacks the font shows an SVG in another, which may be this much wider.
-		widestFont = 1.17
-	)
+	const margins = 40
 	e := explanation{title: titleOf(r)}
 	width -= margins
 	if present.HasLensing(r) {

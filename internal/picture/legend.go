@@ -10,7 +10,7 @@ import (
 const (
 	legendLine  = 14
 	legendThumb = 14
-	legendGap   = 10 // between entries
+	legendGap   = 8 // between entries
 )
 
 type legendEntry struct {
@@ -29,7 +29,7 @@ func (p *Panel) name(name string, thumb plot.Thumbnailer) {
 func (p *Panel) layLegend(width vg.Length) (corners []vg.Point, height vg.Length) {
 	var at vg.Point
 	for _, entry := range p.legend {
-		length := legendThumb + p.Legend.TextStyle.Width(" "+entry.name)
+		length := legendThumb + widestFont*p.Legend.TextStyle.Width(" "+entry.name)
 		if at.X > 0 && at.X+length > width {
 			at = vg.Point{Y: at.Y - legendLine}
 		}

@@ -163,7 +163,7 @@ func Probability(nights plotter.XYs) Picture {
 	p.Line(nights, Palette[1], "")
 	p.Marks(marks, Dot(1), "")
 	Decades(&p.Y, min(math.Floor(p.Y.Min), -2), 0)
-	p.X.Min, p.X.Max = p.X.Min-1, p.X.Max+1
+	p.X.Min, p.X.Max = p.X.Min-2, max(p.X.Max, 0)+2
 	return p.chart()
 }
 

@@ -63,7 +63,9 @@ func New(store *state.Store, options Options) *Roster {
 
 // Shown returns the points that may be shown, limits included.
 func (r *Roster) Shown(points lightcurve.Curve) lightcurve.Curve {
-	return points.Where(func(p lightcurve.Point) bool { return p.Kind != lightcurve.Withdrawn && (r.Proprietary || !p.Proprietary) })
+	return points.Where(func(p lightcurve.Point) bool {
+		return p.Kind != lightcurve.Withdrawn && (r.Proprietary || !p.Proprietary)
+	})
 }
 
 // Page is the answer to a [Query].

@@ -15,8 +15,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/snblend/snblend/internal/roster"
 	"github.com/snblend/snblend/internal/testenv"
-	"github.com/snblend/snblend/internal/web"
 )
 
 type browser struct {
@@ -71,7 +71,7 @@ func (b browser) judge() {
 	b.Helper()
 	b.shows(hostile, "Second image peaks", "delay_probability", "Lasair", "new")
 	b.await(`document.getElementById("picture").naturalWidth > 0`)
-	b.await(`document.title != "run" && document.querySelectorAll("img").length == 1`)
+	b.await(`document.title != "run" && !document.querySelector("img[onerror]")`)
 	b.await(`performance.getEntriesByType("resource").every(r => r.name.startsWith(location.origin))`)
 }
 
@@ -81,7 +81,7 @@ func TestThePageLiveStoredAndAsAReport(t *testing.T) {
 	testenv.Must(t, os.WriteFile(known, fmt.Appendf(nil, "name,ra,dec\n<b>arc</b>,%f,%f\n", objects[0].RA, objects[0].Dec), 0o600))
 	l := startLive(t, "--lenses.catalogues", known)
 
-	b.do(chromedp.Navigate(l.url))
+	b.do(chromedp.Navigate(l.url + "/?show=all"))
 	b.shows("No object has been a candidate yet")
 	l.send(t, objects...)
 	b.await(shownRows + " == 2") // with no reload
@@ -102,7 +102,7 @@ func TestThePageLiveStoredAndAsAReport(t *testing.T) {
 
 	background(t, "serve", "--state", l.state, "--http", strings.TrimPrefix(l.url, "http://"))
 	l.await(t, "/api/funnel", `"candidates standing","count":2`)
-	var rows []web.Row
+	var rows []roster.Entry
 	_, body := get(l.url + "/api/candidates")
 	testenv.Must(t, json.Unmarshal([]byte(body), &rows))
 	if len(rows) != 2 || rows[0].Context.Rank < rows[1].Context.Rank || rows[0].Context.Nearest.Distance == nil {

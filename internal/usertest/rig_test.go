@@ -84,13 +84,18 @@ func startLive(t *testing.T, args ...string) live {
 
 func (l live) send(t *testing.T, objects ...simulate.Object) {
 	t.Helper()
-	topic := testenv.Value(producer.OpenTopic(t.Context(), producer.Connection{Brokers: []string{l.broker}}, "alerts"))(t)
-	defer topic.Close()
 	var records []producer.Record
 	testenv.Must(t, simulate.Packets(objects, 0, func(p simulate.Packet) error {
 		records = append(records, producer.Record{Value: p.Data})
 		return nil
 	}))
+	l.write(t, records)
+}
+
+func (l live) write(t *testing.T, records []producer.Record) {
+	t.Helper()
+	topic := testenv.Value(producer.OpenTopic(t.Context(), producer.Connection{Brokers: []string{l.broker}}, "alerts"))(t)
+	defer topic.Close()
 	testenv.Must(t, topic.Write(t.Context(), records...))
 }
 

@@ -14,14 +14,10 @@ import (
 // rebinding), and the browser then lets it read what is served there. Only the
 // Host header gives that away.
 func LoopbackOnly(next http.Handler, names []string) http.Handler {
-	allowed := make([]string, len(names))
-	for i, name := range names {
-		allowed[i] = hostName(name)
-	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		name := hostName(r.Host)
 		// No browser leaves the header out, but some health checkers do.
-		if r.Host == "" || isLoopback(name) || slices.Contains(allowed, name) {
+		if r.Host == "" || isLoopback(name) || isAmong(name, names) {
 			next.ServeHTTP(w, r)
 			return
 		}
@@ -29,6 +25,10 @@ func LoopbackOnly(next http.Handler, names []string) http.Handler {
 			"If that name is yours, add it to the setting http_hosts (--http-hosts).", name)
 		http.Error(w, refusal, http.StatusForbidden)
 	})
+}
+
+func isAmong(name string, hosts []string) bool {
+	return slices.ContainsFunc(hosts, func(host string) bool { return hostName(host) == name })
 }
 
 // hostName drops the port, and the differences that DNS ignores.

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/snblend/snblend/internal/present"
+	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/state"
+)
+
+// imagesOf is what a label says in a table of truths. An object that was only seen is undecided.
+var imagesOf = map[state.Label]int{state.Junk: 1, state.Follow: 2}
+
+func newStateLabelsCommand(a *app) *cobra.Command {
+	var shown shownSettings
+	cmd := a.stateCommand(true, &cobra.Command{
+		Use:   "labels [NAME.csv]",
+		Short: "Write the scanners' marks as labels that evaluate reads",
+		Long: "Write the objects marked junk or follow as a table of truths, in which junk is one image and follow is two.\n" +
+			"With NAME.csv, their light curves go to that file and the table to NAME-truth.csv. Without, the table is printed.",
+		Example: "  snblend state labels marked.csv && snblend evaluate marked.csv",
+		Args:    cobra.MaximumNArgs(1),
+	}, func(cmd *cobra.Command, store *state.Store, args []string) error {
+		var marked []state.Object
+		err := store.Announced(cmd.Context(), func(o state.Object) error {
+			if imagesOf[o.Mark.Label] > 0 {
+				o.Points = o.Points.Where(func(p lightcurve.Point) bool { return p.Measured() && (shown.Proprietary || !p.Proprietary) })
+				marked = append(marked, o)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		slices.SortFunc(marked, func(a, b state.Object) int { return strings.Compare(a.ID(), b.ID()) })
+		if len(args) == 0 || args[0] == "-" {
+			return writeLabels(cmd.OutOrStdout(), marked)
+		}
+		stem, isCSV := strings.CutSuffix(args[0], ".csv")
+		switch {
+		case !isCSV:
+			return fmt.Errorf("%s does not end in .csv", args[0])
+		case len(marked) == 0:
+			return errors.New("no object is marked junk or follow; marks are set on the page of 'snblend serve --marks'")
+		}
+		if err := writeWhole(args[0], func(w io.Writer) error { return writeCurves(w, marked) }); err != nil {
+			return err
+		}
+		if err := writeWhole(stem+"-truth.csv", func(w io.Writer) error { return writeLabels(w, marked) }); err != nil {
+			return err
+		}
+		fmt.Fprintf(a.stderr, "%s and %s-truth.csv hold %s\n", args[0], stem, counted(len(marked), "object"))
+		return nil
+	})
+	a.settings.Bind(cmd.Flags(), "", &shown)
+	return cmd
+}
+
+func writeLabels(w io.Writer, marked []state.Object) error {
+	rows := [][]string{{"object", "images", "type", "survey", "marked", "note"}}
+	for _, o := range marked {
+		m := o.Mark
+		rows = append(rows, []string{
+			present.Cell(o.Name), strconv.Itoa(imagesOf[m.Label]), string(m.Label), string(o.Survey), m.At.Format(time.RFC3339), present.Cell(m.Note),
+		})
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// writeCurves qualifies each band by its survey, from which a reader picks the profile.
+func writeCurves(w io.Writer, marked []state.Object) error {
+	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+	rows := [][]string{{"object", "mjd", "band", "flux", "fluxerr", "zp", "ra", "dec"}}
+	for _, o := range marked {
+		for _, p := range o.Points {
+			ra, dec := "", ""
+			if p.Located() {
+				ra, dec = number(p.RA), number(p.Dec)
+			}
+			band := p.Band.Of(string(o.Survey))
+			rows = append(rows, []string{
+				present.Cell(o.Name), number(p.MJD), string(band), number(p.Flux), number(p.FluxErr), number(lightcurve.ZeroPoint), ra, dec,
+			})
+		}
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
