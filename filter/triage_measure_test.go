@@ -221,7 +221,8 @@ func TestTriageDropsMostAlertsOfAGNAndStars(t *testing.T) {
 	decoder := testenv.Value(consumer.NewDecoder(decoderSettings(t)))(t)
 	for name, mix := range map[string]night.Mix{"AGN of the night": {AGN: 2000}, "stars of the night": {Stars: 2000}} {
 		var alerts []alert.Alert
-		for _, m := range testenv.Value(night.NewRubin(t.Context(), shareddata.Path(t, "data"), mix, 1))(t).Next().Alerts {
+		rubin := testenv.Value(night.NewRubin(t.Context(), shareddata.Path(t, "data"), mix, 1))(t)
+		for _, m := range testenv.Value(rubin.Next())(t).Alerts {
 			alerts = append(alerts, testenv.Value(decoder.Decode(t.Context(), consumer.Message{Value: m.Bytes()}))(t)...)
 		}
 		check(name, passageOf(alerts), 10)

@@ -7,7 +7,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
@@ -25,18 +24,8 @@ var Mixes = map[string]Mix{
 	"galactic":      {Stars: 28800, Asteroids: 3000, Bogus: 1690, Supernovae: 200, AGN: 70, Lenses: 20},
 }
 
-// RubinVisitGap is the time from one visit to the next, of 1,000 in 10 hours.
-const RubinVisitGap = 36 * time.Second
-
 // knownAsteroids is the share of asteroids that Rubin names. The others look like new objects.
 const knownAsteroids = 0.8
-
-// Visit is the burst of alerts from one exposure, in no order.
-type Visit struct {
-	Alerts []Message
-	// Earlier has, of each object but the lenses, its last alert of an earlier night, if it had one.
-	Earlier []Message
-}
 
 // Rubin makes the visits of a night. It is not safe for concurrent use.
 type Rubin struct {
@@ -55,7 +44,7 @@ type Rubin struct {
 
 // NewRubin reads what it needs from a folder of data. The same seed gives the same night.
 func NewRubin(ctx context.Context, data string, mix Mix, seed uint64) (*Rubin, error) {
-	const firstMJD, firstID = 61105.05, 17e16 // like those of the real packets
+	const firstID = 17e16 // like those of the real packets
 	r := &Rubin{Mix: mix, rng: rand.New(rand.NewPCG(seed, 0)), mjd: firstMJD, lastID: firstID}
 	var err error
 	if r.RubinEncoder, err = NewRubinEncoder(data); err != nil {
@@ -92,10 +81,10 @@ func readSky(ctx context.Context, data string, survey alert.Survey) (supernovae,
 	return supernovae, lenses, err
 }
 
-// Next returns the next visit. Every object in it is another than those before.
-func (r *Rubin) Next() Visit {
+// Next returns the next visit, which is the same whether or not [Rubin.WithEarlier] is set.
+func (r *Rubin) Next() (Visit, error) {
 	const fieldWidth = 3.1 // degrees
-	r.mjd += RubinVisitGap.Seconds() / phot.Day
+	r.mjd += VisitGap.Seconds() / phot.Day
 	ra, dec := uniform(10, 350, r.rng), uniform(-60, 0, r.rng)
 	var v Visit
 	add := func(count int, draw func() *Source, lensed bool) {
@@ -111,8 +100,8 @@ func (r *Rubin) Next() Visit {
 	add(r.Mix.Bogus, r.artefact, false)
 	add(r.Mix.Supernovae, func() *Source { return supernovaTonight(r.supernovae, r.observe, r.rng) }, false)
 	add(r.Mix.Lenses, func() *Source { return supernovaTonight(r.lenses, r.observe, r.rng) }, true)
-	r.rng.Shuffle(len(v.Alerts), func(i, j int) { v.Alerts[i], v.Alerts[j] = v.Alerts[j], v.Alerts[i] })
-	return v
+	shuffle(v.Alerts, r.rng)
+	return v, nil
 }
 
 func (r *Rubin) addAlerts(v *Visit, s *Source, lensed bool) {

@@ -20,18 +20,6 @@ const RubinSchemas = "alerts/lsst-schemas/by-id"
 // rubinSchemaID is that of version 10.0, which the real packets with histories have.
 const rubinSchemaID = 1000
 
-// Message is an alert as it is sent: Head and then Tail. Many messages share a Tail, which
-// holds the cutouts, so that a sender has to compress each only once.
-type Message struct {
-	Head []byte
-	Tail *[]byte
-	// Lens names the object if it is a lensed supernova.
-	Lens string
-}
-
-// Bytes returns the whole message.
-func (m Message) Bytes() []byte { return append(m.Head[:len(m.Head):len(m.Head)], *m.Tail...) }
-
 // RubinEncoder writes alerts in Rubin's wire format.
 type RubinEncoder struct {
 	detections, forced, objects []mould
