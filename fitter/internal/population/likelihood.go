@@ -68,7 +68,7 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 	for i, y := range o.y {
 		o.scaledY[i] = y * invScatter
 	}
-	vec.Rows(&o.gram, o.rows, o.scaledY, o.taps, images)
+	vec.Rows(o.gram, o.rows, o.scaledY, o.taps, images)
 	l.linear.SetLogSD(l.logVariation + x[LogVariation])
 	return &l.linear
 }
@@ -92,7 +92,7 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 	grad[LogScatter] += expectedChi2 - n
 	grad[LogVariation] += squares - (vec.Width - 1)
 
-	vec.Pull(o.rows, &o.moments, o.taps, images)
+	vec.Pull(o.rows, o.moments, o.taps, images)
 	var byShift [2]float64
 	for b := range l.index {
 		from, to := o.span(b)

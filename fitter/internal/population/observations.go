@@ -21,7 +21,7 @@ type Observations struct {
 	rows          []vec.Row
 	taps          []vec.Tap
 	phase         []float64 // of each tap
-	gram, moments vec.Square
+	gram, moments *vec.Square
 }
 
 // Observe arranges points by band. They must be in time order, and end with a measurement.
@@ -30,7 +30,7 @@ func Observe(points lightcurve.Curve, peak lightcurve.Sample) *Observations {
 	measured := points.Where(func(p lightcurve.Point) bool { return p.Kind != lightcurve.Limit })
 	o := &Observations{Bands: points.Bands(), Origin: peak.MJD, Unit: peak.Flux,
 		measured: len(measured), First: measured[0].MJD - peak.MJD, Last: points[n-1].MJD - peak.MJD,
-		scaledY: make([]float64, n), rows: make([]vec.Row, n),
+		scaledY: make([]float64, n), rows: vec.NewRows(n), gram: new(vec.Square), moments: new(vec.Square),
 		taps: make([]vec.Tap, 2*n), phase: make([]float64, 2*n)}
 	for _, band := range o.Bands {
 		for _, p := range points.In(band) {

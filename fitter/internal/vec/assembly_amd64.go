@@ -47,13 +47,29 @@ func sweepAVX2(m *Square, out *[2]float64)
 func sweepAVX512(m *Square, out *[2]float64)
 
 //go:noescape
-func pullAVX2(rows *Row, n int, w *Square, taps *Tap, images int)
+func pullAVX2(rows *Row, n int, taps *Tap, images int)
 
 //go:noescape
-func pullAVX512(rows *Row, n int, w *Square, taps *Tap, images int)
+func pullAVX512(rows *Row, n int, taps *Tap, images int)
 
 //go:noescape
 func distancesAVX2(out *[Lanes]float64, x *float64, n int, centres, factors, offsets *[Lanes]float64)
 
 //go:noescape
 func distancesAVX512(out *[Lanes]float64, x *float64, n int, centres, factors, offsets *[Lanes]float64)
+
+//go:noescape
+func momentsAVX2(w, m *Square)
+
+//go:noescape
+func momentsAVX512(w, m *Square)
+
+//go:noescape
+func multiplyAVX2(rows *Row, n int, w *Square)
+
+//go:noescape
+func multiplyAVX512(rows *Row, n int, w *Square)
+
+func peakAVX2(n int)
+
+func peakAVX512(n int)

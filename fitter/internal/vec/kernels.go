@@ -9,8 +9,10 @@ const (
 	avx512
 )
 
-// chosen changes only in tests.
-var chosen = widest()
+// chosen changes only at the start, and in tests.
+var chosen instructionSet
+
+func init() { chosen = fastest() }
 
 // Design stores in gram the Gram matrix of the band's rows q, where q times
 // (1, C) is model less data, over error.
@@ -43,6 +45,7 @@ func Rows(m *Square, rows []Row, y []float64, taps []Tap, images int) {
 }
 
 // Pull fills the taps' derivatives, given that the derivative by a row q is -q w.
+// The rows must come from [NewRows], and it may overwrite them.
 func Pull(rows []Row, w *Square, taps []Tap, images int) {
 	if chosen != portable && len(rows) > 0 {
 		pullVector(rows, w, taps[:len(rows)*images], images)

@@ -65,10 +65,22 @@ func rowsVector(m *Square, rows []Row, y []float64, taps []Tap, images int) {
 }
 
 func pullVector(rows []Row, w *Square, taps []Tap, images int) {
+	groups := (len(rows) + rowGroup - 1) / rowGroup
+	padded := rows[:groups*rowGroup]
 	if chosen == avx512 {
-		pullAVX512(&rows[0], len(rows), w, &taps[0], images)
+		multiplyAVX512(&padded[0], groups, w)
+		pullAVX512(&rows[0], len(rows), &taps[0], images)
 	} else {
-		pullAVX2(&rows[0], len(rows), w, &taps[0], images)
+		multiplyAVX2(&padded[0], groups, w)
+		pullAVX2(&rows[0], len(rows), &taps[0], images)
+	}
+}
+
+func momentsVector(w, m *Square) {
+	if chosen == avx512 {
+		momentsAVX512(w, m)
+	} else {
+		momentsAVX2(w, m)
 	}
 }
 

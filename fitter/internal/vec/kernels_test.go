@@ -24,7 +24,7 @@ var setNames = [...]string{portable: "portable", avx2: "AVX2", avx512: "AVX512"}
 
 // eachSet runs test with every set of kernels that this processor has.
 func eachSet(t *testing.T, test func(*testing.T)) {
-	defer func() { chosen = widest() }()
+	defer func(before instructionSet) { chosen = before }(chosen)
 	for chosen = portable; chosen <= widest(); chosen++ {
 		t.Run(setNames[chosen], test)
 	}
@@ -83,7 +83,7 @@ func testSpline(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for n := range 60 {
 		images := 1 + n%2
-		fast, plain, y := make([]Row, n), make([]Row, n), make([]float64, n)
+		fast, plain, y := NewRows(n), make([]Row, n), make([]float64, n)
 		randomise(y, rng)
 		taps := randomTaps(n*images, rng)
 		var got, want, w Square
@@ -99,12 +99,64 @@ func testSpline(t *testing.T) {
 		same(t, "log determinant", []float64{sweep(got[:], Width)}, []float64{sweepGo(want[:], Width)})
 		same(t, "swept matrix", got[:], want[:])
 
+		var moments Square
+		(&Linear{K: Width, M: got[:]}).Moments(moments[:])
+		for i, v := range moments {
+			a, b := i/Width, i%Width
+			switch {
+			case a == 0 && b == 0:
+				v--
+			case a == 0 || b == 0:
+				v += want[a+b]
+			default:
+				v -= want[a]*want[b] - want[i]
+			}
+			if !(math.Abs(v) <= 1e-9*(1+math.Abs(moments[i]))) {
+				t.Fatalf("moment %d, %d is off by %g", a, b, v)
+			}
+		}
+
 		randomise(w[:], rng)
 		others := slices.Clone(taps)
 		Pull(fast, &w, taps, images)
 		pullGo(plain, &w, others, images)
 		for i, tap := range taps {
 			same(t, "derivatives", []float64{tap.ByGain, tap.ByAt}, []float64{others[i].ByGain, others[i].ByAt})
+		}
+	}
+}
+
+// everyKernel returns what the chosen kernels make of the same random inputs.
+func everyKernel() (out []float64) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for n := 1; n < 90; n++ {
+		blocks := randomBand(n, rng)
+		e := Envelope{LogN: 3, B: 3.5 + rng.NormFloat64(), InvSigma: 2, InvEnd: 1.0 / 60, Mu: float64(n%3) * 0.7, Delay: 5 + 45*rng.Float64(), Gate: 0.5}
+		var gram [Terms * Terms]float64
+		Design(blocks, &e, &gram)
+		g := Push(blocks, &e, &gram)
+		out = append(append(out, gram[:]...), g.LogN, g.B, g.LogSigma, g.LogMu, g.Delay)
+
+		p := newProblem(n, 1+n%2)
+		out = append(out, p.gradient())
+		for _, tap := range p.taps {
+			out = append(out, tap.ByGain, tap.ByAt)
+		}
+	}
+	return out
+}
+
+// The set is chosen by timing, so it must have no effect on any result.
+func TestBothVectorSetsAgreeToTheBit(t *testing.T) {
+	results := map[instructionSet][]float64{}
+	eachSet(t, func(*testing.T) { results[chosen] = everyKernel() })
+	if widest() < avx512 {
+		t.Log("this processor has no AVX-512; .ci/avx512 emulates one")
+		return
+	}
+	for i, want := range results[avx2] {
+		if results[avx512][i] != want {
+			t.Fatalf("number %d is %v with AVX-512 and %v with AVX2", i, results[avx512][i], want)
 		}
 	}
 }

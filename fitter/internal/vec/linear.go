@@ -43,6 +43,10 @@ func (l *Linear) Integrate() float64 {
 // integral by a row q is -q w.
 func (l *Linear) Moments(w []float64) {
 	k := l.K
+	if k == Width && chosen != portable {
+		momentsVector((*Square)(w), (*Square)(l.M))
+		return
+	}
 	swept := l.M[:k]
 	w[0] = 1
 	for i := 1; i < k; i++ {

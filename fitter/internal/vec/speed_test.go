@@ -1,28 +1,41 @@
 package vec
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 )
 
-// compare reports how many times faster each set of kernels is than the portable one.
+// quickest returns the least time of a call, in nanoseconds, over many short trials. On a
+// shared machine that is the processor's own time, where a mean would not be.
+func quickest(call func()) float64 {
+	const trials, calls = 50, 20
+	best := time.Hour
+	for range trials {
+		start := time.Now()
+		for range calls {
+			call()
+		}
+		best = min(best, time.Since(start))
+	}
+	return float64(best.Nanoseconds()) / calls
+}
+
+// compare reports the time of a gradient with each set of kernels.
 func compare(b *testing.B, gradient func()) {
-	defer func() { chosen = widest() }()
-	spent := make([]time.Duration, widest()+1)
+	defer func(before instructionSet) { chosen = before }(chosen)
+	best := slices.Repeat([]float64{math.Inf(1)}, int(widest())+1)
 	for b.Loop() {
 		for chosen = portable; chosen <= widest(); chosen++ {
-			start := time.Now()
-			for range 100 {
-				gradient()
-			}
-			spent[chosen] += time.Since(start)
+			best[chosen] = min(best[chosen], quickest(gradient))
 		}
 	}
-	for set := avx2; set <= widest(); set++ {
-		b.ReportMetric(float64(spent[portable])/float64(spent[set]), setNames[set]+"-x-portable")
+	for set, nanoseconds := range best {
+		b.ReportMetric(nanoseconds, setNames[set]+"-ns")
 	}
-	b.ReportMetric(float64(spent[widest()].Nanoseconds())/float64(100*b.N), "ns/gradient")
+	b.ReportMetric(0, "ns/op")
 }
 
 func BenchmarkChebyshev(b *testing.B) {
@@ -33,14 +46,6 @@ func BenchmarkChebyshev(b *testing.B) {
 }
 
 func BenchmarkSpline(b *testing.B) {
-	rows, y, taps := make([]Row, 40), make([]float64, 40), randomTaps(80, rand.New(rand.NewPCG(5, 5)))
-	var m Square
-	compare(b, func() {
-		Rows(&m, rows, y, taps, 2)
-		for i := 1; i < Width; i++ {
-			m[i*Width+i]++
-		}
-		sweep(m[:], Width)
-		Pull(rows, &m, taps, 2)
-	})
+	p := newProblem(40, 2)
+	compare(b, func() { p.gradient() })
 }

@@ -6,7 +6,14 @@ const Width = 16
 // Row is one point's line of the design matrix.
 type Row [Width]float64
 
-// Square is a Width by Width matrix, by rows.
+// rowGroup is the number of rows that [Pull] multiplies at a time.
+const rowGroup = 4
+
+// NewRows returns n rows, with the spare capacity that [Pull] needs.
+func NewRows(n int) []Row { return make([]Row, n, n+rowGroup-1) }
+
+// Square is a Width by Width matrix, by rows. Allocate it by itself, which aligns it with
+// the cache's lines: inside a struct, every wide load may straddle two.
 type Square [Width * Width]float64
 
 // Piece holds Width cubics on [0, 1], constant terms first.

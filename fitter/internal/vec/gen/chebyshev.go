@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mmcloughlin/avo/build"
@@ -57,7 +58,7 @@ func (b *band) param(p int) vector { return broadcast(at(b.envelope, 8*p)) }
 // each runs body on a whole block at a time.
 func (b *band) each(label string, body func()) { eightWide(func() { b.eachPart(label, body) }) }
 
-// eachPart runs body on one vector after another, for sums that take many registers.
+// eachPart runs body on one vector after another, for work that takes many registers.
 func (b *band) eachPart(label string, body func()) {
 	b.block = copyOf(b.first)
 	loop(label, b.count, func() {
@@ -69,6 +70,33 @@ func (b *band) eachPart(label string, body func()) {
 		body()
 		advance(b.block, (blockFields-1)*fieldBytes+part)
 	})
+}
+
+// sum returns n sums over all blocks, to which body adds one vector at a time. A set with
+// four lanes makes a pass for each half of the blocks and adds the two at the end, which
+// is the order in which a set with eight sums.
+func (b *band) sum(label string, n int, body func(sums []vector)) (sums []vector) {
+	var saved memory
+	for offset := 0; offset < fieldBytes; offset += registerBytes() {
+		if offset > 0 {
+			saved = memory(build.AllocLocal(n * registerBytes()))
+			for i, sum := range sums {
+				store(saved.register(i), sum)
+			}
+		}
+		sums, b.block = zeros(n), copyOf(b.first)
+		advance(b.block, offset)
+		loop(fmt.Sprint(label, offset), b.count, func() {
+			body(sums)
+			advance(b.block, blockFields*fieldBytes)
+		})
+		if offset > 0 {
+			for i, sum := range sums {
+				setSum(sum, sum, saved.register(i))
+			}
+		}
+	}
+	return sums
 }
 
 func chebyshevKernels() {
@@ -129,25 +157,24 @@ func design(b *band, second bool) {
 }
 
 func gramRows(b *band, label string, gram reg.Register, from, to int) {
-	sums := make([][]vector, terms)
+	type cell struct{ line, column int }
+	var cells []cell
 	for j := from; j < to; j++ {
-		sums[j] = zeros(terms - j)
+		for k := j; k < terms; k++ {
+			cells = append(cells, cell{line: j, column: k})
+		}
 	}
-	b.eachPart(label, func() {
+	sums := b.sum(label, len(cells), func(sums []vector) {
 		q := make([]vector, terms)
 		for j := from; j < terms; j++ {
 			q[j] = load(b.field(fQ + j))
 		}
-		for j := from; j < to; j++ {
-			for k, sum := range sums[j] {
-				accumulate(sum, q[j], q[j+k])
-			}
+		for i, c := range cells {
+			accumulate(sums[i], q[c.line], q[c.column])
 		}
 	})
-	for j := from; j < to; j++ {
-		for k, sum := range sums[j] {
-			storeSum(sum, at(gram, 8*(j*terms+j+k)), at(gram, 8*((j+k)*terms+j)))
-		}
+	for i, c := range cells {
+		storeSum(sums[i], at(gram, 8*(c.line*terms+c.column)), at(gram, 8*(c.column*terms+c.line)))
 	}
 }
 
@@ -205,9 +232,8 @@ func push(b *band, second bool) {
 			store(b.field(fC+k), c[k])
 		}
 	})
-	sums := zeros(5)
-	b.each("push", func() {
-		logN, centre, width, logMu, delay := shared(sums[0]), shared(sums[1]), shared(sums[2]), shared(sums[3]), shared(sums[4])
+	sums := b.sum("push", 5, func(sums []vector) {
+		logN, centre, width, logMu, delay := sums[0], sums[1], sums[2], sums[3], sums[4]
 		c := func(k int) memory { return b.field(fC + k) }
 		image := func(g vector, d int, total vector) {
 			setSum(total, total, g)

@@ -1,6 +1,6 @@
 // Command gen writes package vec's AVX2 and AVX-512 kernels, both from one
 // description. It is a module of its own so that avo stays out of the product's
-// dependencies.
+// dependencies. The two sets round alike and sum in the same order, so they agree to the bit.
 package main
 
 import (
@@ -15,6 +15,7 @@ func main() {
 		chebyshevKernels()
 		splineKernels()
 		distances()
+		peak()
 	}
 	build.Generate()
 }
@@ -32,6 +33,12 @@ func loop(label string, count reg.Register, body func()) {
 	body()
 	build.DECQ(left)
 	build.JNZ(operand.LabelRef(label))
+}
+
+func count(n int) reg.Register {
+	r := build.GP64()
+	build.MOVQ(operand.U32(n), r)
+	return r
 }
 
 func advance(pointer reg.Register, bytes int) { build.ADDQ(operand.U32(bytes), pointer) }

@@ -24,6 +24,9 @@ func (v vector) way(i int) operand.Op { return v[i] }
 func (m memory) way(i int) operand.Op { return operand.Mem(m).Offset(i * registerBytes()) }
 func (c constant) way(int) operand.Op { return operand.Mem(c) }
 
+// register returns the place that is so many registers further on.
+func (m memory) register(i int) memory { return memory(operand.Mem(m).Offset(i * registerBytes())) }
+
 var constants = map[[blockLanes]uint64]constant{}
 
 func lanesOf(name string, values [blockLanes]uint64) constant {
@@ -91,6 +94,9 @@ var (
 	and     = binary(build.VANDPD)
 	addBits = binary(build.VPADDQ)
 
+	evenLanes = binary(build.VUNPCKLPD) // a0 b0 a2 b2 ...
+	oddLanes  = binary(build.VUNPCKHPD) // a1 b1 a3 b3 ...
+
 	setSum     = inPlace(build.VADDPD)       // out = a + b
 	accumulate = inPlace(build.VFMADD231PD)  // out += a * b
 	deduct     = inPlace(build.VFNMADD231PD) // out -= a * b
@@ -112,7 +118,7 @@ func store(to memory, v vector) {
 	}
 }
 
-// shared lets every way use one register, to read it or to add to it.
+// shared lets every way read one register.
 func shared(v vector) vector { return slices.Repeat(v, ways) }
 
 // broadcast's result is shared.

@@ -11,6 +11,7 @@ import (
 const (
 	width    = 16
 	rowBytes = 8 * width
+	rowGroup = 4 // as in package vec
 )
 
 // The fields of vec.Tap, in bytes.
@@ -19,7 +20,7 @@ const (
 	tAt
 	tGain
 	tByGain
-	tByAt
+	_ // ByAt, which is stored together with ByGain
 	tapBytes
 )
 
@@ -32,6 +33,8 @@ func splineKernels() {
 	rows()
 	gram()
 	sweep()
+	moments()
+	multiply()
 	pull()
 }
 
@@ -96,8 +99,7 @@ func gram() {
 // sweep stores the product of the pivots, and the least of them, in out.
 func sweep() {
 	kernel("sweep", "func(m, out *byte)")
-	m, lines := arg("m"), build.GP64()
-	build.MOVQ(operand.U32(width), lines)
+	m := arg("m")
 	det, least := load(number(1)), load(number(1))
 	for p := 1; p < width; p++ {
 		own, lane := p/isa.lanes, p%isa.lanes
@@ -110,19 +112,9 @@ func sweep() {
 		}
 		scaled[own] = or(and(scaled[own], laneMask(lane, true)), and(mul(inverse, number(-1)), laneMask(lane, false)))
 		others := load(laneMask(lane, true))
-		line := copyOf(m)
-		loop(fmt.Sprint("pivot", p), lines, func() {
-			f := broadcast(at(line, 8*p))
-			for v := range scaled {
-				value := load(at(line, v*registerBytes()))
-				if v == own {
-					value = and(value, others)
-				}
-				deduct(value, f, scaled[v])
-				store(at(line, v*registerBytes()), value)
-			}
-			advance(line, rowBytes)
-		})
+		// The next pivot's line comes first, so that its division overlaps the work on the rest.
+		eliminate(fmt.Sprint("below", p), m, p, p+1, width, scaled, others)
+		eliminate(fmt.Sprint("above", p), m, p, 0, p, scaled, others)
 		for v := range scaled {
 			store(at(m, p*rowBytes+v*registerBytes()), scaled[v])
 		}
@@ -133,34 +125,138 @@ func sweep() {
 	finish()
 }
 
-func pull() {
-	kernel("pull", "func(rows *byte, n int, w, taps *byte, images int)")
-	row, w, tap, images := arg("rows"), arg("w"), arg("taps"), arg("images")
-	loop("row", arg("n"), func() {
-		sums := zeros(sets() * rowVectors())
-		for j := range width {
-			q := broadcast(at(row, 8*j))
-			for v := range rowVectors() {
-				deduct(sums[j%sets()*rowVectors()+v], q, at(w, j*rowBytes+v*registerBytes()))
+// eliminate takes pivot p's scaled line from each line in a range. The mask clears the pivot's column.
+func eliminate(label string, m reg.Register, p, from, to int, scaled []vector, mask vector) {
+	if from == to {
+		return
+	}
+	line := copyOf(m)
+	advance(line, from*rowBytes)
+	loop(label, count(to-from), func() {
+		f := broadcast(at(line, 8*p))
+		for v := range scaled {
+			value := load(at(line, v*registerBytes()))
+			if v == p/isa.lanes {
+				value = and(value, mask)
 			}
+			deduct(value, f, scaled[v])
+			store(at(line, v*registerBytes()), value)
 		}
-		g := sums[:rowVectors()]
-		for v, sum := range sums[len(g):] {
-			g[v%len(g)] = add(g[v%len(g)], sum)
+		advance(line, rowBytes)
+	})
+}
+
+// moments sets w = a a' + cov from a swept matrix, as vec.Linear.Moments describes.
+func moments() {
+	kernel("moments", "func(w, m *byte)")
+	w, m := arg("w"), arg("m")
+	mean := make([]vector, rowVectors())
+	for v := range mean {
+		mean[v] = mul(load(at(m, v*registerBytes())), number(-1))
+	}
+	mean[0] = or(and(mean[0], laneMask(0, true)), and(load(number(1)), laneMask(0, false)))
+	for v := range mean {
+		store(at(w, v*registerBytes()), mean[v])
+	}
+	factor := copyOf(w)
+	loop("line", count(width-1), func() {
+		advance(factor, 8)
+		advance(w, rowBytes)
+		advance(m, rowBytes)
+		f := broadcast(at(factor, 0))
+		for v := range mean {
+			value := load(at(m, v*registerBytes()))
+			if v == 0 {
+				value = and(value, laneMask(0, true))
+			}
+			product := load(mean[v])
+			scaleSub(product, f, value)
+			store(at(w, v*registerBytes()), product)
 		}
-		loop("tap", images, func() {
-			p, c := pieceOf(tap), zeros(4)
-			for power := range c {
-				for v := range g {
-					accumulate(c[power], g[v], coefficient(p, power, v))
+	})
+	finish()
+}
+
+// multiply replaces each row q by -q w, for n groups of rowGroup rows. Several rows share each load of w.
+func multiply() {
+	kernel("multiply", "func(rows *byte, n int, w *byte)")
+	row, w := arg("rows"), arg("w")
+	loop("group", arg("n"), func() {
+		for range rowGroup / sets() {
+			sums := zeros(sets() * rowVectors())
+			for j := range width {
+				factors := make([]vector, sets())
+				for r := range factors {
+					factors[r] = broadcast(at(row, r*rowBytes+8*j))
+				}
+				for v := range rowVectors() {
+					line := load(at(w, j*rowBytes+v*registerBytes()))
+					for r, f := range factors {
+						deduct(sums[r*rowVectors()+v], f, line)
+					}
 				}
 			}
-			x, gain := broadcast(at(tap, tAt)), broadcast(at(tap, tGain))
-			storeSum(mul(horner(x, c[0], c[1], c[2], c[3]), gain), at(tap, tByGain))
-			storeSum(mul(horner(x, c[1], add(c[2], c[2]), mul(c[3], number(3))), gain), at(tap, tByAt))
+			for v, sum := range sums {
+				store(at(row, v*registerBytes()), sum)
+			}
+			advance(row, sets()*rowBytes)
+		}
+	})
+	finish()
+}
+
+// pull takes the derivatives by the rows to those by their taps. Both instruction sets
+// sum over the same eight lanes in the same order.
+func pull() {
+	kernel("pull", "func(rows *byte, n int, taps *byte, images int)")
+	row, tap, images := arg("rows"), arg("taps"), arg("images")
+	parts := blockLanes / isa.lanes
+	loop("row", arg("n"), func() {
+		g := make([]vector, rowVectors())
+		for v := range g {
+			g[v] = load(at(row, v*registerBytes()))
+		}
+		loop("tap", images, func() {
+			p, x := pieceOf(tap), broadcast(at(tap, tAt))
+			var total vector // the sums for the gain and for the place, in alternate lanes
+			for part := range parts {
+				c := make([]vector, 4)
+				for power := range c {
+					c[power] = mul(g[part], coefficient(p, power, part))
+					accumulate(c[power], g[part+parts], coefficient(p, power, part+parts))
+				}
+				// Horner's rule gives the cubic in c[0] and its derivative in c[3].
+				accumulate(c[2], x, c[3])
+				accumulate(c[1], x, c[2])
+				accumulate(c[0], x, c[1])
+				scaleAdd(c[3], x, c[2])
+				scaleAdd(c[3], x, c[1])
+				pairs := add(evenLanes(c[0], c[3]), oddLanes(c[0], c[3]))
+				if part > 0 {
+					pairs = add(pairs, total)
+				}
+				total = pairs
+			}
+			pair, gain := isa.fold(total[0]), broadcast(at(tap, tGain))
+			build.VMULPD(gain[0].AsX(), pair, pair)
+			build.VMOVUPD(pair, operand.Mem(at(tap, tByGain)))
 			advance(tap, tapBytes)
 		})
 		advance(row, rowBytes)
+	})
+	finish()
+}
+
+// peak does nothing but independent multiply-adds, peakSums of them in each of n rounds.
+// The benchmarks measure the other kernels against it.
+func peak() {
+	const peakSums = 12
+	kernel("peak", "func(n int)")
+	sums, one := zeros(peakSums), load(number(1))
+	loop("round", arg("n"), func() {
+		for _, sum := range sums {
+			accumulate(sum, one, one)
+		}
 	})
 	finish()
 }
