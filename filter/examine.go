@@ -25,6 +25,8 @@ func (p Profile) Examine(ctx context.Context, object string, curve lightcurve.Cu
 // Give it the memo that it last returned for the object under this profile, or nil.
 // The memo serves only to reject, with less work, an object for which a lens
 // is still far behind. Every other result is the one that Examine gives.
+//
+// [Profile.Monitor] saves far more, but gives no fit for an object that it rejects early.
 func (p Profile) Reexamine(ctx context.Context, object string, curve lightcurve.Curve, memo fitter.Memo) (Result, fitter.Memo, error) {
 	return p.Assess(ctx, Subject{Object: object, Curve: curve, Memo: memo})
 }
@@ -35,37 +37,61 @@ type Subject struct {
 	Curve  lightcurve.Curve
 	// Host is nil if no catalogue of galaxies was consulted.
 	Host *fitter.Host
-	// Memo may be nil; see [Profile.Reexamine].
+	// Memo is what the last call of the same method returned for the object, or nil.
 	Memo fitter.Memo
 	// Full keeps [Profile.Monitor] from taking any shortcut, as for an object that is
 	// watched or has been announced.
 	Full bool
+	// Marginal keeps its shortcuts clear of the thresholds of a [Marginal] verdict too,
+	// which costs more. Without it, some marginal objects are reported as rejected.
+	Marginal bool
 }
 
 // Assess is [Profile.Reexamine] with the object's host galaxy weighed too.
 func (p Profile) Assess(ctx context.Context, subject Subject) (Result, fitter.Memo, error) {
-	object, curve, memo := subject.Object, subject.Curve, subject.Memo
-	data, coverage, err := p.prepare(curve)
+	data, result, err := p.begin(subject)
+	if err != nil || data == nil {
+		return result, nil, err
+	}
+	result, err = p.fit(ctx, data, result, subject.Memo)
 	if err != nil {
 		return Result{}, nil, err
 	}
+	return result, data.Memo(), nil
+}
+
+// begin applies the coverage cut, and returns a result with the verdict [Insufficient].
+// The data are nil if that verdict is final.
+func (p Profile) begin(subject Subject) (*fitter.Data, Result, error) {
+	data, coverage, err := p.prepare(subject.Curve)
+	if err != nil {
+		return nil, Result{}, err
+	}
 	r := Result{
-		Object: object, Verdict: Insufficient, Reasons: failures(coverage), Criteria: coverage,
+		Object: subject.Object, Verdict: Insufficient, Reasons: failures(coverage), Criteria: coverage,
 		BandPoints: map[lightcurve.Band]int{}, Profile: p.Name, SettingsHash: p.Hash(),
 		FoundBy: []Signature{}, Host: subject.Host,
 	}
-	for _, point := range curve.Measured() {
-		r.Points++
-		r.BandPoints[point.Band]++
+	for _, point := range subject.Curve {
+		if point.Measured() {
+			r.Points++
+			r.BandPoints[point.Band]++
+		}
 	}
 	if len(r.Reasons) > 0 {
-		return r, nil, nil
+		return nil, r, nil
 	}
-
 	data.Host = subject.Host
+	return data, r, nil
+}
+
+// fit completes the result that begin returned, by a fit for each seed and their vote.
+func (p Profile) fit(ctx context.Context, data *fitter.Data, r Result, memo fitter.Memo) (Result, error) {
+	coverage := r.Criteria
 	ballots := make([]ballot, p.Selection.Seeds)
 	for i := range ballots {
-		b, seed := &ballots[i], p.seed(object, i)
+		var err error
+		b, seed := &ballots[i], p.seed(r.Object, i)
 		if len(ballots) == 1 { // a vote must not mix the two kinds of fit
 			b.fit, err = data.Dismiss(ctx, memo, seed)
 		}
@@ -74,15 +100,15 @@ func (p Profile) Assess(ctx context.Context, subject Subject) (Result, fitter.Me
 		}
 		if errors.Is(err, fitter.ErrNoFit) {
 			r.Reasons = []string{err.Error()}
-			return r, nil, nil
+			return r, nil
 		} else if err != nil {
-			return Result{}, nil, fmt.Errorf("fitting %s: %w", object, err)
+			return Result{}, fmt.Errorf("fitting %s: %w", r.Object, err)
 		}
 		b.judgement = p.Selection.judge(b.fit)
 	}
 	p.Selection.vote(ballots, &r)
 	r.Criteria = append(coverage, r.Criteria...)
-	return r, data.Memo(), nil
+	return r, nil
 }
 
 // Fitted returns the points that [Profile.Examine] would fit, at a small part

@@ -2,6 +2,9 @@ package filter
 
 import (
 	"context"
+	"encoding/binary"
+	"fmt"
+	"math"
 
 	"github.com/snblend/snblend/fitter"
 )
@@ -11,7 +14,7 @@ type Depth string
 
 // The depths, from the cheapest to the dearest.
 const (
-	Skipped Depth = "skipped" // nothing was fitted: there are too few points, or too few new ones to matter
+	Skipped Depth = "skipped" // no search was made: there are too few points, or the new ones hold no surprise
 	Rough   Depth = "rough"   // an approximation showed that a lens is far too improbable
 	Full    Depth = "full"    // the fit of [Profile.Examine] was made
 )
@@ -20,7 +23,7 @@ const (
 type Look struct {
 	Depth Depth
 	// Result is that of [Profile.Examine] at the depth [Full]. At any other depth its
-	// verdict is [Rejected] or [Insufficient], it has reasons, and its Fit may be nil.
+	// verdict is [Rejected] or [Insufficient], it has reasons, and its Fit is nil.
 	Result Result
 	// Probability is the latest estimate that the object is lensed, at whatever depth
 	// it was made. It is for ordering work, and is 0 if there is no estimate.
@@ -30,19 +33,85 @@ type Look struct {
 }
 
 // Monitor examines an object that a stream sees night after night, and spends little
-// time on it while it is plainly no lens. A shortcut only ever rejects: every other
-// verdict is that of the full fit, which does not depend on the memo.
+// time on it while it is plainly no lens. It stops at the first step that settles the matter:
+//
+//  1. If the last look left the object far from every threshold, and the new points are too
+//     well predicted to close that gap ([fitter.Data.Surprise]), the look is [Skipped].
+//  2. If [fitter.Data.Estimate] leaves it far from every threshold, the look is [Rough].
+//  3. Otherwise it gets the [Full] fit. So does one that the last full fit left near a threshold.
+//
+// A shortcut only ever rejects: every other verdict is that of the full fit, which does not
+// depend on the memo. A profile without a [fitter.Screen] takes no shortcuts.
 func (p Profile) Monitor(ctx context.Context, subject Subject) (Look, error) {
-	if subject.Full {
-		subject.Memo = nil
+	data, result, err := p.begin(subject)
+	if err != nil || data == nil {
+		return Look{Depth: Skipped, Result: result}, err
 	}
-	result, memo, err := p.Assess(ctx, subject)
-	if err != nil {
-		return Look{}, err
+	gate := p.Selection.gate(subject.Marginal)
+	shortcuts := !subject.Full && p.Fit.Screen.Draws > 0 && string(subject.Memo) != nearMemo
+	last, remembered := decodeLastLook(subject.Memo)
+	if shortcuts && remembered && last.holdsFor(data) {
+		return rejection(Skipped, result, float64(last.LogOdds), subject.Memo), ctx.Err()
 	}
-	look := Look{Depth: Skipped, Result: result, Memo: memo}
-	if result.Fit != nil {
-		look.Depth, look.Probability = Full, result.PLensed
+	if shortcuts {
+		estimate, ok := data.Estimate()
+		if ok && gate.rejects(estimate, data) {
+			next := lastLook{Baseline: estimate.Baseline, LogOdds: float32(estimate.LogOdds), Headroom: float32(gate.headroom(estimate, data))}
+			return rejection(Rough, result, estimate.LogOdds, next.encode()), ctx.Err()
+		}
 	}
-	return look, nil
+
+	result, err = p.fit(ctx, data, result, nil)
+	look := Look{Depth: Full, Result: result}
+	if result.Fit != nil && result.PLensed > 0 {
+		look.Probability = result.PLensed
+		if result.Verdict == Candidate || result.Verdict == Marginal || gate.near(result.Evidence.LogOdds()) {
+			look.Memo = fitter.Memo(nearMemo)
+		}
+	}
+	return look, err
+}
+
+// rejection completes the result of a look that took a shortcut.
+func rejection(depth Depth, result Result, logOdds float64, memo fitter.Memo) Look {
+	look := Look{Depth: depth, Result: result, Probability: 1 / (1 + math.Exp(-min(max(logOdds, leastLogOdds), mostLogOdds))), Memo: memo}
+	reason := "A rough fit finds no clear second image, and puts the probability of a lens at %s"
+	if depth == Skipped {
+		reason = "The new points follow an earlier fit, which put the probability of a lens at %s"
+	}
+	look.Result.Verdict, look.Result.Reasons = Rejected, []string{fmt.Sprintf(reason, percent(look.Probability))}
+	return look
+}
+
+// These keep a probability from rounding to 0, which would stand for no estimate, or to 1.
+const leastLogOdds, mostLogOdds = -600, 30
+
+// nearMemo is the memo of an object that a full fit left near a threshold. There the
+// estimate would save nothing, and could only err.
+const nearMemo = "N"
+
+// lastLook is the memo of an object that a shortcut rejected.
+type lastLook struct {
+	Baseline fitter.Baseline
+	LogOdds  float32
+	Headroom float32 // see [gate.headroom]
+}
+
+func (l lastLook) encode() fitter.Memo {
+	memo, _ := binary.Append(nil, binary.LittleEndian, l) // it fails only for a type of no fixed size
+	return memo
+}
+
+func decodeLastLook(memo fitter.Memo) (last lastLook, ok bool) {
+	size, err := binary.Decode(memo, binary.LittleEndian, &last)
+	return last, err == nil && size == len(memo) && !math.IsNaN(float64(last.LogOdds))
+}
+
+// holdsFor reports whether the points that came after the look are too well predicted to use up its headroom.
+func (l lastLook) holdsFor(data *fitter.Data) bool {
+	if !(l.Headroom > 0) {
+		return false
+	}
+	surprise, ok := data.Surprise(l.Baseline)
+	return ok && surprise < float64(l.Headroom)
 }

@@ -18,7 +18,7 @@ import (
 func pairOfIa(points lightcurve.Curve) *populationModel {
 	s := Stream()
 	in := &scene{obs: population.Observe(points, lightcurve.Sample{MJD: 60000, Flux: 1000})}
-	return s.Population.models(in, s.Population.Sky.census(s.Lens), s.Lens.compile())[0][2]
+	return s.Population.models(in, s.Population.views(in.obs.Bands, s.Population.Sky.census(s.Lens)), s.Lens.compile())[0][2]
 }
 
 // drawPrior draws the first image's coordinates and the second image by Metropolis steps

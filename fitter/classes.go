@@ -7,7 +7,6 @@ import (
 
 	"github.com/snblend/snblend/fitter/internal/census"
 	"github.com/snblend/snblend/fitter/internal/population"
-	"github.com/snblend/snblend/lightcurve"
 )
 
 // class joins what a kind of transient looks like to how often it occurs.
@@ -71,6 +70,11 @@ func (c *class) ranges() int {
 	return int(math.Round(math.Log1p(c.demography.MaxRedshift) / c.step))
 }
 
+// redshift returns that at a place, from 0 to 1, in the range of this number.
+func (c *class) redshift(number int, place float64) float64 {
+	return math.Expm1(c.step * (float64(number) + place))
+}
+
 // shares returns each class's share of the prior in the test on shape alone.
 func (c Classes) shares(classes []*class, images int) []float64 {
 	named := map[string]float64{"ia": c.Ia, "distorted": c.Distorted, "stripped": c.Stripped, "ii": c.II}
@@ -101,73 +105,4 @@ func (c Classes) redshiftShare(k *class, number int) float64 {
 	}
 	end := min(math.Log1p(c.MaxRedshift), k.step*float64(k.ranges()))
 	return min(max(end-k.step*float64(number), 0), k.step) / end
-}
-
-// view is a class in one range of redshifts, as seen in one set of bands. It is read-only.
-type view struct {
-	shape *population.Shape
-	prior *population.Prior
-	cell  *census.Cell // nil if the class has no demography
-}
-
-// Views depend on nothing but their keys, and cost far more than a fit does.
-var (
-	views  sync.Map // of viewKey to *view
-	shapes sync.Map // of shapeKey to *population.Shape
-)
-
-type viewKey struct {
-	class  *class
-	number int
-	bands  [population.MaxBands]lightcurve.Band
-	survey census.Survey
-	spread population.Spread
-}
-
-type shapeKey struct {
-	class      *class
-	number     int
-	instrument population.Instrument
-	allBands   bool
-	joint      bool // with the other survey's bands too
-}
-
-func cached[K comparable, V any](cache *sync.Map, key K, build func() V) V {
-	value, ok := cache.Load(key)
-	if !ok {
-		value, _ = cache.LoadOrStore(key, build())
-	}
-	return value.(V)
-}
-
-// view returns the class in its range of redshifts of this number.
-func (c *class) view(number int, bands []lightcurve.Band, survey census.Survey, spread population.Spread) *view {
-	spread.Redshift = c.step
-	key := viewKey{class: c, number: number, survey: survey, spread: spread}
-	copy(key.bands[:], bands)
-	return cached(&views, key, func() *view {
-		redshift := func(place float64) float64 { return math.Expm1(c.step * (float64(number) + place)) }
-		v := &view{
-			shape: c.shape(number, redshift(0.5), bands, survey.Instrument),
-			prior: population.NewPrior(c.Class, survey.Instrument, bands, redshift(0.5), spread),
-		}
-		if c.demography != nil {
-			v.cell = census.NewCell(c.Class, c.demography, survey, bands, redshift(0), redshift(1))
-		}
-		return v
-	})
-}
-
-// shape spends the variations on g, r and i alone if no other band was observed.
-func (c *class) shape(number int, redshift float64, observed []lightcurve.Band, in population.Instrument) *population.Shape {
-	bands := []lightcurve.Band{lightcurve.G, lightcurve.R, lightcurve.I}
-	key := shapeKey{class: c, number: number, instrument: in}
-	key.allBands = slices.ContainsFunc(observed, func(b lightcurve.Band) bool { return !slices.Contains(bands, b) })
-	key.joint = slices.ContainsFunc(observed, func(b lightcurve.Band) bool { return b.Survey() != "" })
-	if key.joint {
-		bands = in.JointBands()
-	} else if key.allBands {
-		bands = lightcurve.AllBands()
-	}
-	return cached(&shapes, key, func() *population.Shape { return c.Project(in, bands, redshift, c.step) })
 }

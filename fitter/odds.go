@@ -66,6 +66,15 @@ func newRivals(d *Data, s *scene, points lightcurve.Curve) *rivals {
 // where 1 and 2 are the one-image and the two-image model.
 func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 	both := one.join(two)
+	l, without := r.odds(one, two, both)
+	l.describeSource(both, rng)
+	l.Alternative = describeAlternative(one, without.best, rng)
+	l.Alternative.Probability = math.Exp(without.best.logEvidence - without.all - logAdd(0, l.Evidence.LogOdds()))
+	return l
+}
+
+// odds returns the probability of a lens with its terms, and the evidence without a lens.
+func (r *rivals) odds(one, two, both *reweighted) (Lensing, unlensedEvidence) {
 	// An account that none of the draws supports is taken to be this far behind the
 	// shape alone, which keeps every term finite. A lens is further behind still: a light
 	// curve that nothing accounts for, such as one in the wrong unit, is no sign of one.
@@ -98,10 +107,7 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 		NotSupernova: without.supernovae + r.logActive() + r.logOnAGN() - without.all,
 	}
 	l.PLensed = 1 / (1 + math.Exp(-min(max(l.Evidence.LogOdds(), minLogOdds), maxLogOdds)))
-	l.describeSource(both, rng)
-	l.Alternative = describeAlternative(one, without.best, rng)
-	l.Alternative.Probability = math.Exp(without.best.logEvidence - without.all - logAdd(0, l.Evidence.LogOdds()))
-	return l
+	return l, without
 }
 
 // logActive is the log of the factor on every supernova, lensed or not, that the source's history gives.

@@ -102,7 +102,7 @@ func (p Population) prepare(curve lightcurve.Curve, d *Data) {
 func (p Population) Weigh(d *Data) lightcurve.Curve {
 	points := d.Points.Floored(p.FluxFloor, p.PeakFloor*d.Bands[0].Peak.Flux)
 	if p.OutlierSigma > 0 {
-		points = points.Tempered(p.OutlierSigma)
+		points = points.DownweightOutliers(p.OutlierSigma)
 	}
 	if p.ShapeFloor > 0 {
 		points = withShapeFloor(points, p.ShapeFloor)

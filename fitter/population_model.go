@@ -14,8 +14,9 @@ import (
 type populationModel struct {
 	*scene
 	class      *class
+	number     int // of its range of redshifts
 	view       *view
-	likelihood *population.Likelihood
+	likelihood population.Likelihood
 	lens       *lensPrior // nil for one image
 	// logShapeShare is the log of its share of the prior in the test on shape alone.
 	logShapeShare float64
@@ -121,9 +122,15 @@ func (m *populationModel) source(x []float64, lensed bool, rng *rand.Rand) censu
 	return m.view.cell.Draw(m.features(x, &buffer), census.Pair(lens), m.galaxy, lensed, rng)
 }
 
+// newModel returns the one-image model of a class in the range of redshifts of this number.
+func (p Population) newModel(s *scene, c *class, views []*view, number int) populationModel {
+	v := views[number]
+	return populationModel{scene: s, class: c, number: number, view: v, likelihood: population.NewLikelihood(v.shape, v.prior, s.obs, p.Variation)}
+}
+
 // models returns the models of each class that can be, from its nearest range of
 // redshifts to its furthest. lens is nil for one image.
-func (p Population) models(s *scene, survey census.Survey, lens *lensPrior) (byClass [][]*populationModel) {
+func (p Population) models(s *scene, views [][]*view, lens *lensPrior) (byClass [][]*populationModel) {
 	prior, images := p.OneImage, 1
 	if lens != nil {
 		prior, images = p.TwoImages, 2
@@ -135,13 +142,14 @@ func (p Population) models(s *scene, survey census.Survey, lens *lensPrior) (byC
 		if share == 0 && !occurs {
 			continue
 		}
-		var models []*populationModel
-		for number := range c.ranges() {
-			v := c.view(number, s.obs.Bands, survey, population.Spread{Scatter: p.ScatterSD, Dust: p.DustSD})
-			models = append(models, &populationModel{
-				scene: s, class: c, view: v, lens: lens, likelihood: population.NewLikelihood(v.shape, v.prior, s.obs, p.Variation),
-				logShapeShare: math.Log(share * prior.redshiftShare(c, number)), logPeculiarShare: math.Log(c.peculiarShare(images) / float64(c.ranges())),
-			})
+		// A look at an ordinary object is short enough for an allocation a model to matter.
+		storage, models := make([]populationModel, len(views[i])), make([]*populationModel, len(views[i]))
+		logPeculiarShare := math.Log(c.peculiarShare(images) / float64(c.ranges()))
+		for number := range models {
+			storage[number] = p.newModel(s, c, views[i], number)
+			m := &storage[number]
+			m.lens, m.logShapeShare, m.logPeculiarShare = lens, math.Log(share*prior.redshiftShare(c, number)), logPeculiarShare
+			models[number] = m
 		}
 		byClass = append(byClass, models)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/snblend/snblend/fitter/internal/astrometry"
 	"github.com/snblend/snblend/fitter/internal/population"
 	"github.com/snblend/snblend/fitter/nuts"
+	"github.com/snblend/snblend/lightcurve"
 )
 
 const (
@@ -22,11 +23,16 @@ const (
 	populationDepth, populationModes = 5.5, 28
 )
 
+// startingPeakTimes are in days from the brightest point, which on a plateau or beside a gap
+// is far from the peak.
+var startingPeakTimes = []float64{-45, -18, nearPeakTime, 10}
+
+const nearPeakTime = -3
+
 // search finds the modes of both models, over every class and redshift.
 func (p Population) search(ctx context.Context, d *Data) (*hypotheses, error) {
 	h, one, two := p.observe(d)
-	// On a plateau, or beside a gap, the brightest point is far from the peak.
-	one.startEachClass([]float64{-45, -18, -3, 10})
+	one.startEachClass(startingPeakTimes)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -47,17 +53,22 @@ func (p Population) observe(d *Data) (h *hypotheses, one, two *modeSearch) {
 	wide.LogMu.SD = max(wide.LogMu.SD, 1)
 	h = &hypotheses{photometry: p.Weigh(d), lens: wide.compile()}
 	points := slices.Concat(d.Limits, h.photometry)
+	s := p.newScene(d, points)
+	s.track = astrometry.NewTrack(astrometry.Nightly(d.Located, p.Sky.astrometry()), p.Sky.astrometry())
+	h.one, h.two, h.rivals = []part{{bands: s.obs.Bands}}, part{bands: s.obs.Bands}, newRivals(d, s, points)
+	views := p.views(s.obs.Bands, p.Sky.census(d.settings.Lens))
+	return h, newModeSearch(p.models(s, views, nil), s.obs.Scales()), newModeSearch(p.models(s, views, h.lens), append(s.obs.Scales(), 0.15, 0.1))
+}
+
+// newScene takes the limits and then the points as the likelihood sees them, and leaves out the positions.
+func (p Population) newScene(d *Data, points lightcurve.Curve) *scene {
 	// The peak that places the window distrusts a point with no neighbour, and so is too
 	// faint in a sparse curve. By now the errors of outliers have been widened.
 	peak := d.Bands[0].Peak
-	for _, q := range h.photometry {
+	for _, q := range points {
 		peak.Flux = max(peak.Flux, q.Flux-q.FluxErr)
 	}
-	s := &scene{obs: population.Observe(points, peak), galaxy: p.Sky.galaxy(d.Host), shapeLens: d.settings.Lens.compile()}
-	s.track = astrometry.NewTrack(astrometry.Nightly(d.Located, p.Sky.astrometry()), p.Sky.astrometry())
-	h.one, h.two, h.rivals = []part{{bands: s.obs.Bands}}, part{bands: s.obs.Bands}, newRivals(d, s, points)
-	survey := p.Sky.census(d.settings.Lens)
-	return h, newModeSearch(p.models(s, survey, nil), s.obs.Scales()), newModeSearch(p.models(s, survey, h.lens), append(s.obs.Scales(), 0.15, 0.1))
+	return &scene{obs: population.Observe(points, peak), galaxy: p.Sky.galaxy(d.Host), shapeLens: d.settings.Lens.compile()}
 }
 
 // modeSearch gathers the peaks of one model. Neighbouring redshifts have nearly the
@@ -221,17 +232,26 @@ func (s *modeSearch) startWidely() {
 	}
 }
 
+// startingPairs returns two starts for each of a grid of delays, the shortest first. The
+// brightest point, at time 0, may belong to either image.
+func (p *lensPrior) startingPairs() (starts []start) {
+	const delayStep = 11 // days; less than the width of a supernova's peak
+	for _, delay := range p.delays(delayStep) {
+		starts = append(starts,
+			start{peakTime: -2, lens: Draw{Delay: delay, Mu: 0.6}},
+			start{peakTime: 2 - delay, lens: Draw{Delay: delay, Mu: 1.4}})
+	}
+	return starts
+}
+
 // startPairs tries every delay for one or two classes, and then takes at most so many of
 // the best pairs through every class.
 func (s *modeSearch) startPairs(one *modeSearch, pairs int) {
 	var peaks []nuts.Peak
 	for _, models := range s.scouts(one, pairs > 1) {
-		// The brightest point, at time 0, may belong to either image.
-		for _, delay := range models[0].lens.delays(11) {
-			for _, lens := range []start{{peakTime: -2, lens: Draw{Delay: delay, Mu: 0.6}}, {peakTime: 2 - delay, lens: Draw{Delay: delay, Mu: 1.4}}} {
-				from := bestStart(models, lens)
-				peaks = append(peaks, s.climb(from.Target, from.X))
-			}
+		for _, pair := range models[0].lens.startingPairs() {
+			from := bestStart(models, pair)
+			peaks = append(peaks, s.climb(from.Target, from.X))
 		}
 	}
 	for i, pair := range distinct(peaks, sweepDepth) {

@@ -45,8 +45,8 @@ func thin[T any](all []T, n int) []T {
 	return out
 }
 
-func mapped[T any](all []T, f func(T) float64) []float64 {
-	out := make([]float64, len(all))
+func mapped[T, U any](all []T, f func(T) U) []U {
+	out := make([]U, len(all))
 	for i, v := range all {
 		out[i] = f(v)
 	}

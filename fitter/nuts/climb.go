@@ -18,6 +18,9 @@ type Peak struct {
 // capped at a few of the caller's scales, so that a climb stays in the basin
 // where it began, and hundreds of short climbs share one set of buffers.
 type Climber struct {
+	// Tolerance is the log density that may be left to gain when a search ends.
+	Tolerance float64
+
 	scale                          []float64
 	inverse                        []float64 // approximates the covariance at the peak
 	grad, next, nextGrad, step, hy []float64
@@ -28,7 +31,7 @@ type Climber struct {
 func NewClimber(scale []float64) *Climber {
 	n := len(scale)
 	vector := func() []float64 { return make([]float64, n) }
-	return &Climber{scale: scale, inverse: make([]float64, n*n),
+	return &Climber{Tolerance: flat, scale: scale, inverse: make([]float64, n*n),
 		grad: vector(), next: vector(), nextGrad: vector(), step: vector(), hy: vector()}
 }
 
@@ -78,7 +81,7 @@ func (c *Climber) ClimbAgain(target Target, start []float64, floor float64) Peak
 			stride = max(stride, math.Abs(c.step[i])/c.scale[i])
 		}
 		slope := dot(c.step, c.grad)
-		if !(slope > flat) || !c.search(&p, min(1, maxStride/stride), slope) {
+		if !(slope > c.Tolerance) || !c.search(&p, min(1, maxStride/stride), slope) {
 			break
 		}
 	}

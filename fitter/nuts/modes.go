@@ -52,21 +52,26 @@ func (c *Climber) Modes(peaks []Peak, depth float64, n int) []Mode {
 	return modes[:end]
 }
 
+// These are in units of a coordinate's scale.
+const (
+	differenceStep = 1e-4 // over which gradients are differenced
+	maxWidth       = 10   // of a Laplace approximation, along any direction
+)
+
 // laplace fits a Gaussian to the peak, from differences of the gradient. A
 // direction that is flat, or not yet at its top, is given a bounded width.
 func (c *Climber) laplace(p Peak) (Mode, bool) {
-	const nudge, maxWidth = 1e-4, 10 // scales
 	n := len(p.X)
 	curvature := mat.NewSymDense(n, nil)
 	p.Target.LogDensity(p.X, c.grad)
 	for i := range n {
 		copy(c.next, p.X)
-		c.next[i] += nudge * c.scale[i]
+		c.next[i] += differenceStep * c.scale[i]
 		if math.IsInf(p.Target.LogDensity(c.next, c.nextGrad), 0) {
 			return Mode{}, false
 		}
 		for j := 0; j <= i; j++ {
-			curvature.SetSym(i, j, (c.grad[j]-c.nextGrad[j])*c.scale[j]/nudge)
+			curvature.SetSym(i, j, (c.grad[j]-c.nextGrad[j])*c.scale[j]/differenceStep)
 		}
 	}
 	var eigen mat.EigenSym

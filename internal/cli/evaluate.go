@@ -65,7 +65,7 @@ NAME, the default is NAME-truth.csv or NAME-types.csv beside it.`,
 	flags.BoolVar(&e.unlensed, "unlensed", false, "take every object that no table lists as a single")
 	flags.StringVar(&e.half, "half", "", "use one half of the objects, tune or check, split by a hash of the name")
 	flags.BoolVar(&e.nightly, "nightly", false, "also replay each curve night by night, as a stream would see it")
-	flags.BoolVar(&e.warm, "warm-start", true, "with --nightly, start from the last night's modes, as a stream does")
+	flags.BoolVar(&e.warm, "warm-start", true, "with --nightly, take a stream's shortcuts on objects that are plainly no lens")
 	flags.StringVar(&e.plots, "plots", "", "folder to write figures to")
 	flags.BoolVar(&e.asJSON, "json", false, "print the report, with each object's outcome, as one JSON object")
 	e.profiles = a.bindProfile(cmd)

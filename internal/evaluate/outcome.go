@@ -22,7 +22,7 @@ type Case struct {
 	// are evaluated with it. It is 0 if that is unknown.
 	PerYear float64
 	Profile filter.Profile
-	// Cold has every night's fit start afresh, as in a stream without warm_start.
+	// Cold gives every night the full fit, as in a stream without warm_start.
 	Cold bool
 }
 
@@ -51,6 +51,9 @@ type Outcome struct {
 	FoundBy       []filter.Signature `json:"found_by"`
 	DelayMeasured bool               `json:"delay_measured"`
 	Host          *fitter.Host       `json:"host"`
+	// Depth is that of the last look of a nightly replay, and is empty without one. Short of
+	// the full fit, there is a probability of lensing and no other statistic.
+	Depth filter.Depth `json:"depth,omitempty"`
 	// Lensing is zero if the object was not fitted, or the profile gives no probability.
 	fitter.Lensing
 	History *History `json:"history,omitempty"`
@@ -58,7 +61,11 @@ type Outcome struct {
 
 // History is what a stream would have published, night by night.
 type History struct {
+	// Fits counts the nights on which it was looked at, FullFits those that took the full
+	// fit, and RoughFits those that took a rough one. The others were skipped.
 	Fits        int `json:"fits"`
+	FullFits    int `json:"full_fits"`
+	RoughFits   int `json:"rough_fits"`
 	Raised      int `json:"raised"` // times that it became a candidate
 	Retractions int `json:"retractions"`
 	// FirstFlagged is the MJD of the last point before it was first raised.
@@ -74,6 +81,9 @@ func (o Outcome) lensed() bool         { return o.Truth.lensed() }
 func (o Outcome) single() bool         { return !o.Truth.lensed() }
 func (o Outcome) hasProbability() bool { return o.PLensed > 0 }
 
+// hasScore is false if the last look took a shortcut.
+func (o Outcome) hasScore() bool { return o.fitted() && (o.Depth == "" || o.Depth == filter.Full) }
+
 func newOutcome(c Case, r filter.Result) Outcome {
 	o := Outcome{
 		Object: c.Object, Truth: c.Truth, PerYear: c.PerYear,
@@ -86,68 +96,72 @@ func newOutcome(c Case, r filter.Result) Outcome {
 	return o
 }
 
-// Examine examines the whole curve and, if nightly is set, the curve as it
-// stood after each night.
+// Examine examines the whole curve. If nightly is set it instead follows the curve night by
+// night as a stream does, and the outcome is that of the last look.
 func (c Case) Examine(ctx context.Context, nightly bool) (Outcome, error) {
-	r, _, err := c.assess(ctx, c.Curve, nil)
-	if err != nil {
-		return Outcome{}, err
-	}
-	o := newOutcome(c, r)
-	if o.Truth.PeakSNR == 0 {
+	if c.Truth.PeakSNR == 0 {
 		for _, p := range c.Curve.Measured() {
-			o.Truth.PeakSNR = max(o.Truth.PeakSNR, p.Flux/p.FluxErr)
+			c.Truth.PeakSNR = max(c.Truth.PeakSNR, p.Flux/p.FluxErr)
 		}
 	}
 	if nightly {
-		o.History, err = c.replay(ctx)
+		return c.replay(ctx)
 	}
-	return o, err
+	look, err := c.Profile.Monitor(ctx, filter.Subject{Object: c.Object, Curve: c.Curve, Host: c.Host, Full: true})
+	return newOutcome(c, look.Result), err
 }
 
-func (c Case) assess(ctx context.Context, curve lightcurve.Curve, memo fitter.Memo) (filter.Result, fitter.Memo, error) {
-	return c.Profile.Assess(ctx, filter.Subject{Object: c.Object, Curve: curve, Host: c.Host, Memo: memo})
-}
-
-func (c Case) replay(ctx context.Context) (*History, error) {
-	h := &History{}
-	var last lightcurve.Curve
-	var memo fitter.Memo
-	standing := false
+// replay looks at the curve after each night that changed the points to be fitted.
+func (c Case) replay(ctx context.Context) (Outcome, error) {
+	history := &History{}
+	var look filter.Look
+	var fitted lightcurve.Curve
 	for i, p := range c.Curve {
 		if i+1 < len(c.Curve) && phot.Night(c.Curve[i+1].MJD) == phot.Night(p.MJD) {
 			continue
 		}
 		soFar := c.Curve[:i+1]
 		points := c.Profile.Fitted(soFar)
-		if slices.Equal(points, last) {
+		if slices.Equal(points, fitted) {
 			continue
 		}
-		last = points
-		r, next, err := c.assess(ctx, soFar, memo)
+		fitted = points
+		announced := look.Result.Verdict == filter.Candidate
+		var err error
+		look, err = c.Profile.Monitor(ctx, filter.Subject{Object: c.Object, Curve: soFar, Host: c.Host, Memo: look.Memo, Full: c.Cold || announced})
 		if err != nil {
-			return nil, err
+			return Outcome{}, err
 		}
-		if !c.Cold {
-			memo = next
-		}
-		h.record(r, p.MJD, standing, c.Truth)
-		standing = r.Verdict == filter.Candidate
+		history.record(look, p.MJD, announced, c.Truth)
 	}
-	return h, nil
+	if len(fitted) == 0 { // the reasons must be those of the whole curve
+		outcome, err := c.Examine(ctx, false)
+		outcome.Depth, outcome.History = filter.Skipped, history
+		return outcome, err
+	}
+	outcome := newOutcome(c, look.Result)
+	outcome.PLensed, outcome.Depth, outcome.History = look.Probability, look.Depth, history
+	return outcome, nil
 }
 
-func (h *History) record(r filter.Result, mjd float64, standing bool, truth Truth) {
-	if r.Fit != nil {
+func (h *History) record(look filter.Look, mjd float64, announced bool, truth Truth) {
+	r := look.Result
+	if r.Verdict != filter.Insufficient {
 		h.Fits++
 	}
+	switch {
+	case r.Fit != nil:
+		h.FullFits++
+	case look.Depth == filter.Rough:
+		h.RoughFits++
+	}
 	if r.Verdict != filter.Candidate {
-		if standing {
+		if announced {
 			h.Retractions++
 		}
 		return
 	}
-	if !standing {
+	if !announced {
 		h.Raised++
 		if h.Raised == 1 {
 			h.FirstFlagged = mjd

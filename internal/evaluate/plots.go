@@ -28,7 +28,7 @@ func Plot(dir string, list []Outcome) error {
 			name := "completeness-" + axis.name
 			if figures[name] == nil {
 				figures[name] = picture.NewPanel("Completeness, with 95% intervals", axis.label, "share found")
-				figures[name].Y.Min, figures[name].Y.Max, figures[name].Legend.Top = 0, 1, false
+				figures[name].Y.Min, figures[name].Y.Max = 0, 1
 			}
 			var marks []picture.Mark
 			for _, b := range axis.bins {
@@ -62,7 +62,7 @@ func addShare(f *picture.Panel, values []float64, total, series int, label strin
 		}
 	}
 	f.Line(steps, picture.Palette[series], label)
-	f.Y.Min, f.Y.Max, f.Legend.Top = 0, 1, false
+	f.Y.Min, f.Y.Max = 0, 1
 }
 
 func (all outcomes) scoreFigure() *picture.Panel {
@@ -70,7 +70,7 @@ func (all outcomes) scoreFigure() *picture.Panel {
 	for series, label := range []string{"lensed", "singles"} {
 		group := all.where(func(o Outcome) bool { return (o.Truth.Images == 1) == (series == 1) })
 		var scores []float64
-		for _, o := range group.where(Outcome.fitted) {
+		for _, o := range group.where(Outcome.hasScore) {
 			scores = append(scores, min(max(o.Score, -10), 20))
 		}
 		addShare(f, scores, len(group), series, label, true)

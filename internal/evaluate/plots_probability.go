@@ -40,7 +40,6 @@ func (all outcomes) curveFigure() *picture.Panel {
 
 	picture.Decades(&f.X, logPercent(0), logPercent(len(singles)))
 	f.Y.Min, f.Y.Max = 0, 100
-	f.Legend.Top = false
 	return f
 }
 
@@ -78,6 +77,5 @@ func (c *Calibration) figure() *picture.Panel {
 
 	picture.Decades(&f.X, floor, 0)
 	picture.Decades(&f.Y, floor, 0)
-	f.Legend.Left = true
 	return f
 }

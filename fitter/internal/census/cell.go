@@ -3,6 +3,7 @@ package census
 import (
 	"math"
 	"math/rand/v2"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -39,6 +40,7 @@ type Cell struct {
 	colours    population.Colours
 	brightness *brightness
 	terms      []term
+	asOneImage [MagnificationBins]float64 // the weights of [Survey.lensWeights] without a pair
 }
 
 // term is one shell behind one amount of dust, with mean features m.
@@ -55,6 +57,7 @@ type term struct {
 func NewCell(class *population.Class, d *Demography, survey Survey, bands []lightcurve.Band, near, far float64) *Cell {
 	middle := math.Sqrt((1+near)*(1+far)) - 1
 	c := &Cell{demography: d, survey: survey, lenses: lensesByInstrument()[survey.Instrument]}
+	c.asOneImage = survey.lensWeights(c.lenses, Pair{})
 	c.colours = population.NewColours(class.FeatureCovariance(class.Responses(survey.Instrument, bands, middle)))
 	if d.Counts > 0 {
 		mean := class.FeatureMean(class.Responses(survey.Instrument, bands, 0), 0)
@@ -63,11 +66,14 @@ func NewCell(class *population.Class, d *Demography, survey Survey, bands []ligh
 		return c
 	}
 	c.brightness = brightnessOf(d, c.lenses, c.colours.LevelVariance)
+	responses := make([]population.Response, len(bands))
 	for i, s := range shells() {
 		if s.z < near || s.z >= far || s.z > d.MaxRedshift {
 			continue
 		}
-		responses := class.Responses(survey.Instrument, bands, s.z)
+		for b, band := range bands {
+			responses[b] = responsesByShell(class, survey.Instrument.Passband(band))[i]
+		}
 		for step, reddening := range dustSteps {
 			mean := class.FeatureMean(responses, s.z)
 			for b := range responses {
@@ -84,6 +90,29 @@ func NewCell(class *population.Class, d *Demography, survey Survey, bands []ligh
 	return c
 }
 
+type responsesKey struct {
+	class    *population.Class
+	passband population.Passband
+}
+
+// responseCache holds a []population.Response for each responsesKey. Every set of bands needs them.
+var responseCache sync.Map
+
+// responsesByShell returns how a passband sees a class in each shell.
+func responsesByShell(class *population.Class, passband population.Passband) []population.Response {
+	key := responsesKey{class: class, passband: passband}
+	known, cached := responseCache.Load(key)
+	if cached {
+		return known.([]population.Response)
+	}
+	byShell := make([]population.Response, len(shells()))
+	for i, s := range shells() {
+		byShell[i] = passband.Respond(class.Spectrum.Mean, s.z)
+	}
+	responseCache.Store(key, byShell)
+	return byShell
+}
+
 func (c *Cell) newTerm(mean []float64, shell int, perDay float64) term {
 	t := term{shell: shell, perDay: perDay, level: floats.Dot(c.colours.Level, mean)}
 	t.chi2 = c.colours.ChiSquare(mean, t.product[:len(mean)])
@@ -95,7 +124,10 @@ func (c *Cell) visit(features []float64, pair Pair, each func(t *term, level, un
 	var scratch [population.MaxFeatures]float64
 	chi2 := c.colours.ChiSquare(features, scratch[:len(features)])
 	level := floats.Dot(c.colours.Level, features) + math.Log1p(pair.Mu)
-	weights := c.survey.lensWeights(c.lenses, pair)
+	weights := c.asOneImage
+	if pair.Mu > 0 {
+		weights = c.survey.lensWeights(c.lenses, pair)
+	}
 	for i := range c.terms {
 		t := &c.terms[i]
 		var unlensed, lensed, magnified float64

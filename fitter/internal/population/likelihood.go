@@ -27,18 +27,17 @@ func (s Second) images() int {
 type Likelihood struct {
 	Shape        *Shape
 	obs          *Observations
-	index        []int // the shape's number for each observed band
+	index        [MaxBands]int // the shape's number for each observed band
 	prior        *Prior
 	logVariation float64
-	linear       vec.Linear // works in obs.gram
 }
 
 // NewLikelihood needs a shape that has every observed band, and a prior for
 // exactly those. The shape's variations are scaled by variation.
-func NewLikelihood(s *Shape, prior *Prior, obs *Observations, variation float64) *Likelihood {
-	l := &Likelihood{Shape: s, prior: prior, obs: obs, logVariation: math.Log(variation), linear: vec.NewLinear(obs.gram[:], variation)}
-	for _, band := range obs.Bands {
-		l.index = append(l.index, slices.Index(s.bands, band))
+func NewLikelihood(s *Shape, prior *Prior, obs *Observations, variation float64) Likelihood {
+	l := Likelihood{Shape: s, prior: prior, obs: obs, logVariation: math.Log(variation)}
+	for b, band := range obs.Bands {
+		l.index[b] = slices.Index(s.bands, band)
 	}
 	return l
 }
@@ -46,35 +45,46 @@ func NewLikelihood(s *Shape, prior *Prior, obs *Observations, variation float64)
 // design fills the rows and their Gram matrix.
 func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 	o, images := l.obs, second.images()
-	invStretch, invScatter := math.Exp(-x[LogStretch]), math.Exp(-x[LogScatter])
-	for b, index := range l.index {
-		cubics := &l.Shape.pieces[index]
-		from, to := o.span(b)
-		gain, origin := math.Exp(x[Amplitudes+b])*invScatter, x[PeakTime]
-		for image := range images {
-			for i := from; i < to; i++ {
-				n, phase := i*images+image, (o.t[i]-origin)*invStretch
-				piece, at := Locate(phase)
-				tap := &o.taps[n]
-				tap.Piece, tap.At, tap.Gain = &cubics[piece], at, gain*o.weight[i]
-				if o.limit[i] {
-					tap.Gain /= invScatter
-				}
-				o.phase[n] = phase
-			}
-			gain, origin = gain*second.Mu, origin+second.Delay
-		}
-	}
+	// One call takes all the exponentials, each in the place of its coordinate.
+	logPrecision := -2 * (l.logVariation + x[LogVariation])
+	factors := &o.factors
+	copy(factors[Amplitudes:], x[Amplitudes:Amplitudes+len(o.Bands)])
+	factors[LogScatter], factors[LogVariation], factors[LogStretch] = -x[LogScatter], logPrecision, -x[LogStretch]
+	factors[PeakTime] = 0
+	clear(factors[Amplitudes+len(o.Bands):])
+	vec.Exp(factors)
+	invStretch, invScatter := factors[LogStretch], factors[LogScatter]
 	for i, y := range o.y {
 		o.scaledY[i] = y * invScatter
 	}
+	for b, index := range l.index[:len(o.Bands)] {
+		cubics := &l.Shape.pieces[index]
+		from, to := o.span(b)
+		times, weights, limits := o.t[from:to], o.weight[from:to], o.limit[from:to]
+		amplitude, origin := factors[Amplitudes+b], x[PeakTime]
+		for image := range images {
+			gain, n := amplitude*invScatter, from*images+image
+			for i, t := range times {
+				phase := (t - origin) * invStretch
+				piece, at := Locate(phase)
+				tap := &o.taps[n]
+				tap.Piece, tap.At, tap.Gain = &cubics[piece], at, gain*weights[i]
+				if limits[i] {
+					tap.Gain = amplitude * weights[i]
+				}
+				o.phase[n] = phase
+				n += images
+			}
+			amplitude, origin = amplitude*second.Mu, origin+second.Delay
+		}
+	}
 	vec.Rows(o.gram, o.rows, o.scaledY, o.taps, images)
-	l.linear.SetLogSD(l.logVariation + x[LogVariation])
-	return &l.linear
+	o.linear.SetPrecision(factors[LogVariation], logPrecision)
+	return &o.linear
 }
 
 // LogDensity includes the prior on the coordinates. Unless grad is nil it sets
-// their slopes there, and returns those by the log ratio and by the delay.
+// their derivatives there, and returns those by the log ratio and by the delay.
 func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu, byDelay float64) {
 	o, images := l.obs, second.images()
 	linear := l.design(x, second)
@@ -94,27 +104,27 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 
 	vec.Pull(o.rows, o.moments, o.taps, images)
 	var byShift [2]float64
-	for b := range l.index {
+	for b := range o.Bands {
 		from, to := o.span(b)
 		for image := range images {
 			var byGain, byPhase, byStretch float64
 			for i := from*images + image; i < to*images; i += images {
-				slope := o.taps[i].ByAt / PhaseStep
+				derivative := o.taps[i].ByAt
 				byGain += o.taps[i].ByGain
-				if o.measured < len(o.y) && o.limit[i/images] {
+				if o.limit[i>>(images-1)] {
 					// A limit's flux is 0, so this takes its part out of expectedChi2.
 					grad[LogScatter] += o.taps[i].ByGain
 				}
-				byPhase += slope
-				byStretch -= slope * o.phase[i]
+				byPhase += derivative
+				byStretch -= derivative * o.phase[i]
 			}
 			grad[Amplitudes+b] += byGain
-			grad[LogStretch] += byStretch
-			byShift[image] -= byPhase
+			grad[LogStretch] += byStretch / PhaseStep
+			byShift[image] -= byPhase / PhaseStep
 			byLogMu += float64(image) * byGain
 		}
 	}
-	invStretch := math.Exp(-x[LogStretch])
+	invStretch := o.factors[LogStretch]
 	grad[PeakTime] += (byShift[0] + byShift[1]) * invStretch
 	return logp, byLogMu, byShift[1] * invStretch
 }
@@ -126,7 +136,7 @@ func (l *Likelihood) Realise(x []float64, second Second, rng *rand.Rand) ([]floa
 	linear := l.design(x, second)
 	linear.Integrate()
 	linear.Draw(a, rng)
-	chi2, amplitude := make([]float64, len(l.index)), make([]float64, len(l.index))
+	chi2, amplitude := make([]float64, len(o.Bands)), make([]float64, len(o.Bands))
 	for b := range chi2 {
 		from, to := o.span(b)
 		for i := from; i < to; i++ {
@@ -157,9 +167,8 @@ func (l *Likelihood) SecondShare(x []float64, second Second, b int, mjd float64)
 	// A trace of light in each image keeps the share defined where the shape has none.
 	const trace = 0.003
 	days, invStretch := mjd-l.obs.Origin-x[PeakTime], math.Exp(-x[LogStretch])
-	mean := [1]float64{1}
-	first := max(l.Shape.value(l.index[b], days*invStretch, mean[:]), 0) + trace
-	later := second.Mu * (max(l.Shape.value(l.index[b], (days-second.Delay)*invStretch, mean[:]), 0) + trace)
+	first := max(l.Shape.mean(l.index[b], days*invStretch), 0) + trace
+	later := second.Mu * (max(l.Shape.mean(l.index[b], (days-second.Delay)*invStretch), 0) + trace)
 	return later / (first + later)
 }
 
@@ -169,17 +178,17 @@ func (l *Likelihood) Start(peakTime, logStretch float64, second Second) []float6
 	o := l.obs
 	x := slices.Clone(l.prior.mean)
 	x[PeakTime], x[LogStretch] = peakTime, logStretch
-	invStretch, mean := math.Exp(-x[LogStretch]), []float64{1}
-	for b, index := range l.index {
+	invStretch := math.Exp(-x[LogStretch])
+	for b, index := range l.index[:len(o.Bands)] {
 		// Least squares, drawn to the prior's amplitude where the data say little.
 		const pull = 4
 		usual := math.Exp(x[Amplitudes+b])
 		my, mm := pull/usual, pull/(usual*usual)
 		from, to := o.span(b)
 		for i := from; i < to; i++ {
-			m := l.Shape.value(index, (o.t[i]-peakTime)*invStretch, mean)
+			m := l.Shape.mean(index, (o.t[i]-peakTime)*invStretch)
 			if second.Mu > 0 {
-				m += second.Mu * l.Shape.value(index, (o.t[i]-peakTime-second.Delay)*invStretch, mean)
+				m += second.Mu * l.Shape.mean(index, (o.t[i]-peakTime-second.Delay)*invStretch)
 			}
 			m *= o.weight[i]
 			my, mm = my+m*o.y[i], mm+m*m

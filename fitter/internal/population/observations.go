@@ -17,11 +17,13 @@ type Observations struct {
 	limit        []bool // an upper limit, whose error the fitted factor leaves alone
 	measured     int    // points that are no limits
 
+	factors       vec.Row // the exponentials of the last coordinates
 	scaledY       []float64
 	rows          []vec.Row
 	taps          []vec.Tap
 	phase         []float64 // of each tap
 	gram, moments *vec.Square
+	linear        vec.Linear // works in gram
 }
 
 // Observe arranges points by band. They must be in time order, and end with a measurement.
@@ -32,6 +34,7 @@ func Observe(points lightcurve.Curve, peak lightcurve.Sample) *Observations {
 		measured: len(measured), First: measured[0].MJD - peak.MJD, Last: points[n-1].MJD - peak.MJD,
 		scaledY: make([]float64, n), rows: vec.NewRows(n), gram: new(vec.Square), moments: new(vec.Square),
 		taps: make([]vec.Tap, 2*n), phase: make([]float64, 2*n)}
+	o.linear = vec.NewLinear(o.gram[:], 1)
 	for _, band := range o.Bands {
 		for _, p := range points.In(band) {
 			o.t = append(o.t, p.MJD-o.Origin)

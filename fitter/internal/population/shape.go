@@ -114,3 +114,10 @@ func (s *Shape) value(band int, phase float64, a []float64) float64 {
 	}
 	return sum
 }
+
+// mean is the value of the mean shape alone.
+func (s *Shape) mean(band int, phase float64) float64 {
+	piece, at := Locate(phase)
+	p := &s.pieces[band][piece]
+	return p[0][0] + at*(p[1][0]+at*(p[2][0]+at*p[3][0]))
+}

@@ -120,7 +120,7 @@ func TestTheLikelihoodIsTheGaussianOfTheVariations(t *testing.T) {
 		t.Fatal("the covariance is singular")
 	}
 	want -= (mat.Dot(residual, &solved) + chol.LogDet() + float64(n)*math.Log(2*math.Pi)) / 2
-	got, _, _ := NewLikelihood(shape, prior, Observe(points, peak), variation).LogDensity(x, nil, second)
+	got, _, _ := new(NewLikelihood(shape, prior, Observe(points, peak), variation)).LogDensity(x, nil, second)
 	if math.Abs(got-want) > 1e-7 {
 		t.Errorf("log density %.8f, want %.8f", got, want)
 	}

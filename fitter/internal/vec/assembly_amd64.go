@@ -70,6 +70,12 @@ func multiplyAVX2(rows *Row, n int, w *Square)
 //go:noescape
 func multiplyAVX512(rows *Row, n int, w *Square)
 
+//go:noescape
+func expAVX2(row *Row)
+
+//go:noescape
+func expAVX512(row *Row)
+
 func peakAVX2(n int)
 
 func peakAVX512(n int)

@@ -1,5 +1,7 @@
 package vec
 
+import "math"
+
 // instructionSet names a set of kernels. A processor that has one has those before it.
 type instructionSet int
 
@@ -31,6 +33,17 @@ func Push(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
 		return pushVector(blocks, e, w)
 	}
 	return pushGo(blocks, e, w)
+}
+
+// Exp replaces each value by its exponential, to 2e-14. Values beyond -200 and 700 count as those.
+func Exp(row *Row) {
+	if chosen != portable {
+		expVector(row)
+		return
+	}
+	for i, x := range row {
+		row[i] = math.Exp(min(max(x, -200), 700))
+	}
 }
 
 // Rows sets each row to the sum of its taps, less y in its first place, and m

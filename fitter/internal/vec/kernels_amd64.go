@@ -76,6 +76,14 @@ func pullVector(rows []Row, w *Square, taps []Tap, images int) {
 	}
 }
 
+func expVector(row *Row) {
+	if chosen == avx512 {
+		expAVX512(row)
+	} else {
+		expAVX2(row)
+	}
+}
+
 func momentsVector(w, m *Square) {
 	if chosen == avx512 {
 		momentsAVX512(w, m)

@@ -11,6 +11,7 @@ var (
 	rowsVector      func(*Square, []Row, []float64, []Tap, int)
 	pullVector      func([]Row, *Square, []Tap, int)
 	distancesVector func(*[Lanes]float64, []float64, *Ellipsoids)
+	expVector       func(*Row)
 	momentsVector   func(w, m *Square)
 	sweepVector     func(*Square) float64
 )

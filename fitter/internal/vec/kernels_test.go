@@ -126,6 +126,17 @@ func testSpline(t *testing.T) {
 	}
 }
 
+func TestExpEqualsTheLibrarys(t *testing.T) {
+	eachSet(t, func(t *testing.T) {
+		in := Row{-199, -30, -1, -1e-9, 0, 0.3, 1, 2.5, 7, 19, 50, 100, 300, 500, 650, 699}
+		out := in
+		Exp(&out)
+		for i, x := range in {
+			same(t, "exponential over the library's", []float64{out[i] / math.Exp(x)}, []float64{1})
+		}
+	})
+}
+
 // everyKernel returns what the chosen kernels make of the same random inputs.
 func everyKernel() (out []float64) {
 	rng := rand.New(rand.NewPCG(7, 7))
@@ -137,8 +148,11 @@ func everyKernel() (out []float64) {
 		g := Push(blocks, &e, &gram)
 		out = append(append(out, gram[:]...), g.LogN, g.B, g.LogSigma, g.LogMu, g.Delay)
 
+		var row Row
+		randomise(row[:], rng)
+		Exp(&row)
 		p := newProblem(n, 1+n%2)
-		out = append(out, p.gradient())
+		out = append(append(out, row[:]...), p.gradient())
 		for _, tap := range p.taps {
 			out = append(out, tap.ByGain, tap.ByAt)
 		}

@@ -20,10 +20,9 @@ func NewLinear(m []float64, sd float64) Linear {
 	return Linear{K: int(math.Sqrt(float64(len(m)))), M: m, Precision: 1 / (sd * sd), logPrecision: -2 * math.Log(sd)}
 }
 
-// SetLogSD changes the coefficients' standard deviation.
-func (l *Linear) SetLogSD(logSD float64) {
-	l.logPrecision = -2 * logSD
-	l.Precision = math.Exp(l.logPrecision)
+// SetPrecision changes the coefficients' prior. The caller has the precision's log at hand.
+func (l *Linear) SetPrecision(precision, logPrecision float64) {
+	l.Precision, l.logPrecision = precision, logPrecision
 }
 
 // Integrate turns Q'Q into the log of the integral of exp(-chi2 / 2) over c's

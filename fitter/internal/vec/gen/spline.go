@@ -30,6 +30,7 @@ func rowVectors() int { return width / isa.lanes }
 func sets() int { return 8 / rowVectors() }
 
 func splineKernels() {
+	exponentials()
 	rows()
 	gram()
 	sweep()
@@ -46,6 +47,18 @@ func pieceOf(tap reg.Register) reg.Register {
 
 func coefficient(piece reg.Register, power, v int) memory {
 	return at(piece, power*rowBytes+v*registerBytes())
+}
+
+// exponentials replaces each value of a row by its exponential.
+func exponentials() {
+	kernel("exp", "func(row *byte)")
+	row := arg("row")
+	eightWide(func() {
+		for offset := 0; offset < rowBytes; offset += fieldBytes {
+			store(at(row, offset), exp(load(at(row, offset))))
+		}
+	})
+	finish()
 }
 
 func rows() {

@@ -1,0 +1,194 @@
+package fitter
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/snblend/snblend/fitter/nuts"
+)
+
+// The quick search's tolerance and depths are in natural logs.
+const (
+	// quickTolerance is the log density that may be left to gain when an optimization ends.
+	quickTolerance = 0.05
+	// quickGiveUpDepth is giveUpDepth for the quick search, and quickSweepDepth its sweepDepth.
+	quickGiveUpDepth, quickSweepDepth = 15, 3
+	// curvatureDepth is how far below the highest a peak still has its own curvature measured.
+	curvatureDepth = 8
+	// quickPairs is the number of starting pairs of images that are optimized.
+	quickPairs = 3
+	// A pair is tried in every class if its delay (days) is at least widePairDelay, and it
+	// is no more than widePairDepth below the best single image.
+	widePairDelay, widePairDepth = 10, 5
+)
+
+// Estimate approximates the statistics of a [Fit] that decide a verdict, at about a tenth of
+// the cost. Each is a natural log, and is usually within 2 of the fit's.
+type Estimate struct {
+	LogOdds       float64 // see [Evidence.LogOdds]
+	Score         float64 // see [Fit.Score]
+	VariableScore float64 // see [Variability.Score]
+	SecondPeak    float64 // MJD at which the second image of the best pair peaks
+	// Baseline is for a later [Data.Surprise].
+	Baseline Baseline
+}
+
+// Estimate runs a short search for each model's modes, and takes each evidence as the sum of
+// their Laplace approximations. It draws no random numbers. It reports false for a family
+// other than [Population], and where it finds no mode.
+func (d *Data) Estimate() (Estimate, bool) {
+	if len(d.Points) == 0 || d.settings.Family != FamilyPopulation {
+		return Estimate{}, false
+	}
+	h, oneImage, twoImages := d.settings.Population.observe(d)
+	one, two := newQuickSearch(oneImage), newQuickSearch(twoImages)
+	one.startEachClass()
+	if len(one.masses.draws) == 0 {
+		return Estimate{}, false
+	}
+	two.startPairs(one)
+	if len(two.masses.draws) == 0 {
+		return Estimate{}, false
+	}
+	lensing, without := h.rivals.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
+	e := Estimate{
+		LogOdds:       lensing.Evidence.LogOdds(),
+		Score:         two.masses.logEvidence(shapeAlone) - one.masses.logEvidence(shapeAlone),
+		VariableScore: lensing.Variability.Score,
+	}
+	pair := two.peaks[floats.MaxIdx(two.masses.logPart[shapeAlone])]
+	e.SecondPeak = modelOf(pair).obs.Origin + startAt(pair).peakTime + startAt(pair).lens.Delay
+	if without.best.name == classVariable {
+		e.Baseline = d.variableBaseline(h.rivals.variable.LogRate)
+	} else {
+		e.Baseline = d.transientBaseline(one)
+	}
+	return e, !math.IsNaN(e.LogOdds + e.Score + e.VariableScore)
+}
+
+// quickSearch is a [modeSearch] with few starts and a loose tolerance, which also
+// gives each peak its mass.
+type quickSearch struct {
+	*modeSearch
+	// masses holds each peak as one draw, whose part in an evidence is its Laplace approximation.
+	masses reweighted
+	// logVolume is that of the last peak whose curvature was measured. The peaks of one
+	// light curve are much alike in width, so it serves for the others.
+	logVolume float64
+	// logVolumes holds what each peak was given.
+	logVolumes []float64
+}
+
+func newQuickSearch(s *modeSearch) *quickSearch {
+	s.climber.Tolerance = quickTolerance
+	return &quickSearch{modeSearch: s, logVolume: math.NaN()}
+}
+
+// optimize finds the peak above a start, and measures its curvature if it may matter.
+func (s *quickSearch) optimize(from nuts.Peak) nuts.Peak {
+	p := s.climber.ClimbAbove(from.Target, from.X, s.highest-quickGiveUpDepth)
+	if p.LogDensity > s.highest-curvatureDepth {
+		s.logVolume = s.climber.MeasureCurvature(p)
+	}
+	s.highest = max(s.highest, p.LogDensity)
+	return p
+}
+
+// keep records a peak, and returns its height under each account's prior.
+func (s *quickSearch) keep(p nuts.Peak) byAccount {
+	if math.IsInf(p.LogDensity, -1) || math.IsNaN(s.logVolume) {
+		return impossible()
+	}
+	heights := s.modeSearch.keep(p)
+	s.logVolumes = append(s.logVolumes, s.logVolume)
+	s.masses.draws = append(s.masses.draws, nuts.Draw{Target: p.Target, X: p.X})
+	for a, height := range heights {
+		s.masses.logPart[a] = append(s.masses.logPart[a], height+s.logVolume)
+	}
+	return heights
+}
+
+// sweep is [modeSearch.sweep] for the three accounts that a verdict depends on.
+func (s *quickSearch) sweep(models []*populationModel, from nuts.Peak, depth float64) {
+	first := s.keep(from)
+	for _, step := range []int{-1, 1} {
+		last, lastHeights := from, first
+		for i := slices.Index(models, modelOf(from)) + step; i >= 0 && i < len(models); i += step {
+			next := s.climber.ClimbAgain(models[i], last.X, s.highest-quickGiveUpDepth)
+			heights := s.keep(next)
+			rising := func(a account) bool { return heights[a] > lastHeights[a]+1 }
+			matters := func(a account) bool { return rising(a) || heights[a] > s.best[a]-depth }
+			promising := matters(shapeAlone) || matters(unlensedWithHost) || matters(lensedWithDrift)
+			hopeless := next.LogDensity < s.highest-quickGiveUpDepth && next.LogDensity < last.LogDensity+1
+			if !promising || hopeless {
+				break
+			}
+			last, lastHeights = next, heights
+		}
+	}
+}
+
+// ranked returns the starts in one model, the one with the highest density first.
+func (m *populationModel) ranked(starts []start) []nuts.Peak {
+	peaks := mapped(starts, func(from start) nuts.Peak {
+		from.logStretch = m.view.prior.LogStretch()
+		x := m.coordinates(from)
+		return nuts.Peak{Target: m, X: x, LogDensity: m.LogDensity(x, nil)}
+	})
+	slices.SortStableFunc(peaks, func(a, b nuts.Peak) int { return cmp.Compare(b.LogDensity, a.LogDensity) })
+	return peaks
+}
+
+// startEachClass optimizes from the best of a few peak times in each class.
+func (s *quickSearch) startEachClass() {
+	starts := mapped(startingPeakTimes, func(t float64) start { return start{peakTime: t} })
+	for _, models := range s.byClass {
+		m := modelOf(bestStart(models, start{peakTime: nearPeakTime}))
+		s.sweep(models, s.optimize(m.ranked(starts)[0]), quickSweepDepth)
+	}
+}
+
+// startPairs looks for two images in three ways.
+func (s *quickSearch) startPairs(one *quickSearch) {
+	scouts := s.scouts(one.modeSearch, false)[0]
+	starts := scouts[0].lens.startingPairs()
+
+	// Most pairs that can be told from one image are of type Ia, so the best few starts are tried there.
+	ranked := modelOf(bestStart(scouts, starts[0])).ranked(starts)
+	pairs := mapped(ranked[:min(quickPairs, len(ranked))], func(from nuts.Peak) nuts.Peak { return s.climb(from.Target, from.X) })
+	for _, best := range nuts.Highest(pairs, 0, 1) {
+		s.logVolume = s.climber.MeasureCurvature(best)
+		// A pair's best redshift may lie far from where it was found, across a shallow dip.
+		s.sweep(s.byClass[0], best, sweepDepth)
+	}
+
+	// Most lenses are a close pair, of the class and redshift that a lens with one image prefers.
+	lensed := one.peaks[floats.MaxIdx(one.masses.logPart[lensedWithDrift])]
+	for _, models := range s.byClass {
+		i := slices.IndexFunc(models, func(m *populationModel) bool { return m.view == modelOf(lensed).view })
+		if i < 0 {
+			continue
+		}
+		from := startAt(lensed)
+		from.lens = starts[0].lens
+		from.peakTime -= from.lens.Delay * from.lens.Mu / (1 + from.lens.Mu) // keeps the light's mean time
+		s.sweep(models, s.optimize(nuts.Peak{Target: models[i], X: models[i].coordinates(from)}), quickSweepDepth)
+		if models[0].class != scouts[0].class {
+			wide := models[i].ranked(starts[min(2, len(starts)-1):])[0]
+			pairs = append(pairs, s.climb(wide.Target, wide.X))
+		}
+	}
+
+	// A wide pair that comes near one image may overtake it in another class.
+	pairs = slices.DeleteFunc(pairs, func(p nuts.Peak) bool {
+		return startAt(p).lens.Delay < widePairDelay || p.LogDensity < one.highest-widePairDepth
+	})
+	for _, best := range nuts.Highest(pairs, 0, 1) {
+		for _, models := range s.byClass[1:] {
+			s.sweep(models, s.optimize(bestStart(models, startAt(best))), quickSweepDepth)
+		}
+	}
+}
