@@ -47,7 +47,7 @@ func (s Sky) astrometry() astrometry.Instrument {
 
 // wandering is the share of unlensed sources whose position seems to move, through a
 // neighbour or a bad subtraction. It bounds what positions can add to the log odds, at
-// 4.6 for ZTF, where one real track in 83 has a strong drift, and 6.2 for Rubin.
+// 4.6 for ZTF, where one real track in 67 has a strong drift, and 6.2 for Rubin.
 func (s Sky) wandering() float64 {
 	if s.Survey == alert.LSST {
 		return 0.002

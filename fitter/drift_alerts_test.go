@@ -91,7 +91,7 @@ func TestRealSourcesDoNotDrift(t *testing.T) {
 		maxScatter float64
 	}{
 		{name: "ZTF, all", survey: alert.ZTF, sets: ztf, triage: filter.Triage{Off: true}, tracks: 226, maxStrong: 14, maxScatter: 1.7},
-		{name: "ZTF, after triage", survey: alert.ZTF, sets: ztf, triage: filter.DefaultTriage(), tracks: 83, maxStrong: 3, maxScatter: 1.1},
+		{name: "ZTF, after triage", survey: alert.ZTF, sets: ztf, triage: filter.DefaultTriage(), tracks: 67, maxStrong: 1, maxScatter: 1.1},
 		{name: "Rubin, all", survey: alert.LSST, sets: rubin, triage: filter.Triage{Off: true}, tracks: 5, maxStrong: 0, maxScatter: 2.5},
 	} {
 		instrument := fitter.AstrometryOf(fitter.Sky{Survey: c.survey})
