@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -49,7 +48,7 @@ func (h *Hosts) Find(c lcfile.Curve) *fitter.Host {
 	if h.Table != nil {
 		h.Tally.Add(listed)
 	}
-	return cmp.Or(listed, hosts.FromAlert(c.Galaxy))
+	return hosts.Choose(listed, c.Galaxy)
 }
 
 // Review warns, once, if the table does not suit the objects that were looked up.
