@@ -1,3 +1,5 @@
+import contextlib
+import io
 import ipaddress
 import json
 import os
@@ -5,9 +7,12 @@ import socket
 import subprocess
 from pathlib import Path
 
+import fastavro
 import pandas as pd
+import psutil
 import pytest
-from snblend._listen import command
+
+import snblend
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT.parent / "shared" / "data"
@@ -58,7 +63,7 @@ def cli():
     """Runs the installed command."""
 
     def run(*args, status=0):
-        done = subprocess.run([command(), *map(str, args)], capture_output=True, text=True, check=False)
+        done = subprocess.run([snblend.command(), *map(str, args)], capture_output=True, text=True, check=False)
         assert done.returncode == status, done.stderr
         return done
 
@@ -113,3 +118,32 @@ def expected(cli_fit, curves_file):
     lines = cli_fit(curves_file)
     assert {"candidate", "rejected", "insufficient"} <= {line["verdict"] for line in lines}
     return lines
+
+
+@pytest.fixture(scope="session")
+def season(cli, tmp_path_factory):
+    """A folder of simulated ZTF alerts, with their curves and hosts."""
+    folder = tmp_path_factory.mktemp("season")
+    cli("simulate", folder, "--lensed=2", "--long-share=1", "--min-snr=40", "--unlensed=2", "--junk=0")
+    return folder
+
+
+def read_alert(packet):
+    return next(fastavro.reader(io.BytesIO(packet)))
+
+
+def summary_of(line):
+    """What an adapter must give for a line of the command's JSON."""
+    plain = {key: line.get(key) for key in ("verdict", "p_lensed", "class", "score", "delay_measured")}
+    medians = {key: line.get(key, {}).get("median") for key in ("redshift", "magnification", "delay", "mu")}
+    return plain | medians | {"reason": line["reasons"][0], "found_by": ",".join(line["found_by"])}
+
+
+def assert_listens_on_loopback_only():
+    family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    addresses = []
+    for process in family:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            addresses += [c.laddr.ip for c in process.net_connections() if c.status == psutil.CONN_LISTEN]
+    assert addresses
+    assert all(ipaddress.ip_address(address.removeprefix("::ffff:")).is_loopback for address in addresses), addresses

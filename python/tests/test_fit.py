@@ -8,13 +8,14 @@ import warnings
 import astropy.table
 import astropy.time
 import astropy.units
-import fastavro
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+from conftest import lines_of, read_alert, read_csv
+
 import snblend
-from conftest import lines_of, read_csv
 
 pytestmark = pytest.mark.filterwarnings("ignore::snblend.SnblendWarning")
 
@@ -138,10 +139,19 @@ def test_a_column_may_mix_numbers_and_limits(cli_fit, tmp_path):
 
 def test_alerts_may_be_dictionaries(cli_fit, data):
     paths = sorted(data.glob("alerts/ztf-same-object/*.avro"))
-    alerts = [next(fastavro.reader(io.BytesIO(path.read_bytes()))) for path in paths]
+    alerts = [read_alert(path.read_bytes()) for path in paths]
     got = lines_of(snblend.fit(alerts))
     assert got == cli_fit(*paths)
     assert got[0]["p_lensed"] > 0
+
+
+def test_finks_rows_may_be_a_table_or_dictionaries(cli_fit, data, tmp_path):
+    alerts = pq.read_table(data / "lightcurves/formats/fink_ztf_alerts.parquet").slice(0, 6)
+    pq.write_table(alerts, tmp_path / "alerts.parquet")
+    want = cli_fit(tmp_path / "alerts.parquet")
+    assert any("p_lensed" in line for line in want)
+    for source in (alerts, alerts.to_pandas(), alerts.to_pylist()):
+        assert lines_of(snblend.fit(source)) == want
 
 
 BAD_TABLES = {

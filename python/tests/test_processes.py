@@ -10,8 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import psutil
 import pytest
-import snblend
 from conftest import lines_of
+
+import snblend
 
 pytestmark = pytest.mark.filterwarnings("ignore::snblend.SnblendWarning")
 

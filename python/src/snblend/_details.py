@@ -41,7 +41,7 @@ def draws(results: Results, object: str | int | None = None) -> pd.DataFrame:
 
 def _pick(frame: pd.DataFrame, name: str | int | None) -> "pd.Series[Any]":
     if name is not None:
-        frame = frame.loc[(frame["object"] if "object" in frame else frame.index) == str(name)]
+        frame = frame.loc[frame.get("object", frame.index) == str(name)]
     if len(frame) == 1:
         return frame.iloc[0]
     if name is None:

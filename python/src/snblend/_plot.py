@@ -85,6 +85,7 @@ def _light_curve(axes: "Axes", result: dict[str, Any], model: dict[str, Any], ti
             axes.plot(times, in_ujy(curve["second"]), color=colour, linestyle="--", linewidth=1)
     axes.set(title=title, xlabel="MJD", ylabel="Flux (µJy)")
     axes.ticklabel_format(axis="x", useOffset=False)
+    axes.locator_params(axis="x", nbins=6)
 
 
 def _posterior(axes: "Axes", result: dict[str, Any]) -> None:

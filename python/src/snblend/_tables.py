@@ -3,8 +3,10 @@
 import json
 import math
 import os
+import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -23,6 +25,10 @@ Table: TypeAlias = "pd.DataFrame | pa.Table | pa.RecordBatch | astropy.table.Tab
 Alert: TypeAlias = Mapping[str, Any]
 Source: TypeAlias = "Table | FilePath | Sequence[FilePath] | Sequence[Alert]"
 
+# Fink's Parquet can hold a history's ids as floats. They only order repeats, so they are
+# passed on as the whole numbers that the reader of Parquet makes of them.
+_FLOAT_ID = re.compile(r'("(?:candid|pid)": ?)(\d+\.[\deE+]+)')
+
 
 def stage(source: Source, folder: Path, name: str) -> list[str]:
     """Return the paths to read. What is in memory is written into the folder, under the name."""
@@ -38,9 +44,15 @@ def stage(source: Source, folder: Path, name: str) -> list[str]:
     if not all(isinstance(item, Mapping) for item in source):
         raise TypeError("a list must hold only paths, or only alerts as dictionaries; join tables with pandas.concat")
     path = folder / f"{name}.jsonl"
-    with path.open("w") as out:
-        out.writelines(json.dumps(_plain(alert)) + "\n" for alert in source)
+    write_alerts((json.dumps(_plain(alert)) for alert in source), path)
     return [str(path)]
+
+
+def write_alerts(alerts: Iterable[str], path: Path) -> None:
+    """Write alerts that are in JSON, one a line."""
+    with path.open("w", encoding="utf-8") as out:
+        for alert in alerts:
+            out.write(_FLOAT_ID.sub(lambda found: f"{found[1]}{Decimal(repr(float(found[2]))):.0f}", alert) + "\n")
 
 
 def file_name(path: FilePath) -> str:
