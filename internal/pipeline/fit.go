@@ -100,7 +100,7 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Id
 	if in.examinedIn(job.Outcome) {
 		return found, nil
 	}
-	subject := filter.Subject{Object: in.source.fitName(), Curve: in.source.Points, Host: in.host}
+	subject := filter.Subject{Object: in.source.fitName(), Curve: in.source.Points, Host: in.host, Marginal: p.settings.Marginal}
 	// Whatever is announced comes from the full fit, and so does not depend on earlier nights.
 	subject.Full = !p.settings.WarmStart || in.watched || job.IsCandidate()
 	if !subject.Full {
