@@ -72,7 +72,7 @@ def on_dask(label: str, rows: pd.DataFrame, partitions: int) -> None:
     # Objects are dealt out evenly to pixels, a partition each.
     order = 2
     centres = pd.DataFrame({"ra": np.arange(0, 360, 1.0) + 0.5, "dec": np.resize([-50.0, -25.0, 0.0, 25.0, 50.0], 360)})
-    centres["pixel"] = healpix_shim.radec2pix(order, centres["ra"].to_numpy(), centres["dec"].to_numpy())
+    centres["pixel"] = healpix_shim.radec2pix(order, centres["ra"].to_numpy(), centres["dec"].to_numpy()).tolist()
     centres = centres.groupby("pixel").first()
     objects[["ra", "dec"]] = centres.to_numpy()[np.arange(len(objects)) % partitions]
     with tempfile.TemporaryDirectory() as folder:

@@ -42,7 +42,7 @@ func TestTheSharedCasesGiveTheCleanCurve(t *testing.T) {
 
 func TestSoundFilesGetNoWarning(t *testing.T) {
 	dir := shareddata.Path(t, "data/lightcurves")
-	for _, c := range testenv.Value(ReadAll(filepath.Join(dir, "formats"), filepath.Join(dir, "ztf-dr1")))(t) {
+	for _, c := range testenv.Value(readWithAlerts(t, filepath.Join(dir, "formats"), filepath.Join(dir, "ztf-dr1")))(t) {
 		for _, note := range c.Notes {
 			if !strings.HasPrefix(note, LeftOut) {
 				t.Errorf("%s: %s", c.Path, note)

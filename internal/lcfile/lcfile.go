@@ -10,12 +10,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"slices"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/internal/filetree"
 	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/internal/table"
@@ -67,18 +65,20 @@ func (s Settings) Validate() error {
 	return err
 }
 
-// ReadAll reads files and folders with the default settings. It returns the
-// curves of the good files along with the errors of the bad.
+// AlertDecoder reads files of alerts. The Decoder of package consumer is one; taking
+// it as an interface keeps Kafka out of the programs that read only tables.
+type AlertDecoder interface {
+	VisitFile(ctx context.Context, path string, visit func(a *alert.Alert, origin string, err error) bool)
+}
+
+// ReadAll reads the tables in files and folders with the default settings. It
+// returns the curves of the good files along with the errors of the bad.
 func ReadAll(paths ...string) ([]Curve, error) {
-	decoder, err := consumer.NewDecoder(consumer.DefaultDecoderSettings())
-	if err != nil {
-		return nil, err
-	}
 	var (
 		curves   []Curve
 		failures []error
 	)
-	for curve, err := range Read(context.Background(), List(paths).Files, Settings{}, decoder) {
+	for curve, err := range Read(context.Background(), List(paths).Files, Settings{}, nil) {
 		if err != nil {
 			failures = append(failures, err)
 		} else {
@@ -90,8 +90,8 @@ func ReadAll(paths ...string) ([]Curve, error) {
 
 // Read yields the curves of tables in order, then those gathered from alerts:
 // one for each object, whichever files its alerts were in. An error names its
-// file, and reading goes on.
-func Read(ctx context.Context, files []File, s Settings, d *consumer.Decoder) iter.Seq2[Curve, error] {
+// file, and reading goes on. With a nil decoder, a file of alerts is an error.
+func Read(ctx context.Context, files []File, s Settings, d AlertDecoder) iter.Seq2[Curve, error] {
 	return func(yield func(Curve, error) bool) {
 		var gathered []Curve
 		index := map[[2]string]int{}
@@ -142,7 +142,7 @@ type Item struct {
 }
 
 // Items yields what a file holds, as it stands.
-func (f File) Items(ctx context.Context, s Settings, d *consumer.Decoder) iter.Seq2[Item, error] {
+func (f File) Items(ctx context.Context, s Settings, d AlertDecoder) iter.Seq2[Item, error] {
 	return func(yield func(Item, error) bool) {
 		curves, alerts, err := f.readTables(s)
 		if alerts {
@@ -181,36 +181,16 @@ func (f File) readTables(s Settings) (curves []Curve, alerts bool, err error) {
 	return curves, false, err
 }
 
-func (f File) readAlerts(ctx context.Context, d *consumer.Decoder, yield func(Item, error) bool) {
-	source, err := consumer.OpenFiles([]string{f.Path}, d)
-	if err != nil {
-		yield(Item{}, err)
+func (f File) readAlerts(ctx context.Context, d AlertDecoder, yield func(Item, error) bool) {
+	if d == nil {
+		yield(Item{}, fmt.Errorf("%s: it holds alerts, and only tables are read here", f.Path))
 		return
 	}
-	defer source.Close()
-	for {
-		const batchSize = 64
-		batch, err := source.Poll(ctx, batchSize)
+	d.VisitFile(ctx, f.Path, func(a *alert.Alert, origin string, err error) bool {
 		if err != nil {
-			if !errors.Is(err, io.EOF) && ctx.Err() == nil {
-				yield(Item{}, fmt.Errorf("%s: %w", f.Path, err))
-			}
-			return
+			return yield(Item{}, err)
 		}
-		for _, m := range batch {
-			alerts, err := d.Decode(ctx, m)
-			if errors.Is(err, consumer.ErrUnavailable) {
-				yield(Item{}, fmt.Errorf("%s: not read from here on: %w", m.Origin, err))
-				return
-			} else if err != nil && !yield(Item{}, err) {
-				return
-			}
-			for i, a := range alerts {
-				curve := Curve{Object: a.Object, Survey: a.Survey, Points: a.Points, Position: sphere.At(a.RA, a.Dec), Galaxy: a.Galaxy, Path: m.Origin, Form: "alert"}
-				if !yield(Item{Curve: curve, Alert: &alerts[i]}, nil) {
-					return
-				}
-			}
-		}
-	}
+		curve := Curve{Object: a.Object, Survey: a.Survey, Points: a.Points, Position: sphere.At(a.RA, a.Dec), Galaxy: a.Galaxy, Path: origin, Form: "alert"}
+		return yield(Item{Curve: curve, Alert: a}, nil)
+	})
 }

@@ -32,7 +32,7 @@ d,60000,g,1,1,30,10:20:30,+05:00:00
 }
 
 func TestACurveFromAlertsHasTheirPosition(t *testing.T) {
-	curves := testenv.Value(ReadAll(shareddata.Path(t, "data/alerts/ztf-4.0x-forced")))(t)
+	curves := testenv.Value(readWithAlerts(t, shareddata.Path(t, "data/alerts/ztf-4.0x-forced")))(t)
 	for _, c := range curves {
 		if c.Position == nil || math.Abs(c.Position.Dec) > 90 || c.Position.RA == 0 {
 			t.Errorf("%s lies at %+v", c.Object, c.Position)

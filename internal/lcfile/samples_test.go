@@ -59,7 +59,7 @@ func TestEveryFormOfTable(t *testing.T) {
 		{"denissenya.csv", "sim002", "ztf", 211, 54967.6, "g", [2]float64{5.114, 6.595}},
 		{"lsst-elasticc/photometry.csv", "1344072", "lsst", 68, 60872.4379, "z", [2]float64{-231.2473, 819.3503}},
 	} {
-		curves, err := ReadAll(shareddata.Path(t, "data/lightcurves/"+c.path))
+		curves, err := readWithAlerts(t, shareddata.Path(t, "data/lightcurves/"+c.path))
 		if err != nil {
 			t.Error(err)
 			continue
@@ -89,7 +89,7 @@ func TestWholeSets(t *testing.T) {
 }
 
 func TestAlertsAreGatheredByObject(t *testing.T) {
-	curves, err := ReadAll(shareddata.Path(t, "data/lightcurves/formats/fink_ztf_alerts.parquet"), shareddata.Path(t, "data/lightcurves/formats/fink_lsst_alerts.parquet"))
+	curves, err := readWithAlerts(t, shareddata.Path(t, "data/lightcurves/formats/fink_ztf_alerts.parquet"), shareddata.Path(t, "data/lightcurves/formats/fink_lsst_alerts.parquet"))
 	if err != nil || len(curves) != 64+2 { // three of the Rubin alerts are asteroids
 		t.Errorf("%d curves, %v", len(curves), err)
 	}

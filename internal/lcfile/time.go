@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/internal/table"
 	"github.com/snblend/snblend/lightcurve"
@@ -46,7 +45,7 @@ func parseDate(cell string, notNumber error) (mjd float64, err error) {
 		text = strings.Join(parts[1:4], "-")
 		fraction, _ = strconv.ParseFloat("0"+parts[4], 64) // the pattern is that of a number
 	}
-	t, err := consumer.ParseTime(text)
+	t, err := phot.ParseTime(text)
 	switch {
 	case err == nil:
 		const unixMJD = 40587
