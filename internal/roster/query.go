@@ -187,12 +187,19 @@ func (f Filter) test() func(*Entry) bool {
 			return (!r.Min.Set || x >= r.Min.Value) && (!r.Max.Set || x <= r.Max.Value)
 		})
 	}
-	tests = append(tests, f.inScope, func(e *Entry) bool {
-		return (f.Survey == "" || e.Survey == f.Survey) &&
-			(f.FoundBy == "" || slices.Contains(e.FoundBy, f.FoundBy)) &&
-			(f.Mark == "" || cmp.Or(e.Mark.Label, Unmarked) == f.Mark) &&
-			(f.Text == "" || strings.Contains(e.names, f.Text))
-	})
+	add := func(asked bool, test func(*Entry) bool) {
+		if asked {
+			tests = append(tests, test)
+		}
+	}
+	add(f.Scope != Every, f.inScope)
+	add(f.Survey != "", func(e *Entry) bool { return e.Survey == f.Survey })
+	add(f.FoundBy != "", func(e *Entry) bool { return slices.Contains(e.FoundBy, f.FoundBy) })
+	add(f.Mark != "", func(e *Entry) bool { return cmp.Or(e.Mark.Label, Unmarked) == f.Mark })
+	add(f.Text != "", func(e *Entry) bool { return strings.Contains(e.names, f.Text) })
+	if len(tests) == 1 {
+		return tests[0]
+	}
 	return func(e *Entry) bool {
 		for _, passes := range tests {
 			if !passes(e) {

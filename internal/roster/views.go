@@ -1,8 +1,8 @@
 package roster
 
 import (
-	"cmp"
 	"maps"
+	"math"
 	"slices"
 )
 
@@ -22,44 +22,52 @@ type viewKey struct {
 // keptViews serve a few dozen readers. Each takes 8 bytes for an entry that it holds.
 const keptViews = 128
 
-// view returns a kept view, or else makes it in one pass over a view that is sorted already.
+// view returns a kept view, or else makes it in one pass over a wider one.
 func (r *Roster) view(key viewKey) *view {
 	v, kept := r.views.Get(key)
 	if kept {
 		return v
 	}
 	v = &view{passes: key.test(), compare: key.comparison()}
-	whole := viewKey{Filter: Filter{Scope: Every}, Order: Order{By: key.By, Descending: key.Descending}}
-	if key == whole {
+	wider := key.wider()
+	if wider == key {
 		v.entries = slices.SortedFunc(maps.Values(r.entries), v.compare)
-	} else {
-		for _, e := range r.pool(key, whole) {
-			if v.passes(e) {
-				v.entries = append(v.entries, e)
-			}
+		r.views.Add(key, v)
+		return v
+	}
+	from := r.view(wider)
+	v.compare = from.compare
+	// Testing only what is narrower spares most of the reads from memory.
+	narrower := key.Filter
+	if wider.Scope == key.Scope {
+		narrower.Scope = Every
+	}
+	passes := narrower.test()
+	for _, e := range from.entries {
+		if passes(e) {
+			v.entries = append(v.entries, e)
 		}
 	}
-	if key.NewFirst {
+	if key.NewFirst && !wider.NewFirst {
 		v.putNewFirst(key.Filter, r.night.Tonight)
 	}
 	r.views.Add(key, v)
 	return v
 }
 
-// pool returns, in the order of whole, entries among which are all that pass the filter. A
-// program that polls asks for a later MJD each time, and is spared a pass over the earlier events.
-func (r *Roster) pool(key, whole viewKey) []*Entry {
-	// Sorting more than this share of the entries takes longer than a pass over all.
-	const fewShare = 16
-	since := key.Ranges[MJDColumn].Min
-	if since.Set {
-		byTime := r.view(viewKey{Filter: Filter{Scope: Every}, Order: Order{By: Columns[MJDColumn].Name}}).entries
-		first, _ := slices.BinarySearchFunc(byTime, since.Value, func(e *Entry, mjd float64) int { return cmp.Compare(e.MJD, mjd) })
-		if len(byTime)-first <= len(byTime)/fewShare {
-			return slices.SortedFunc(slices.Values(byTime[first:]), whole.comparison())
-		}
+// wider returns the view from which this one is made, which is likelier to be kept. The view of every entry is its own.
+func (key viewKey) wider() viewKey {
+	// A program that polls asks for a later MJD each time, but for the same day.
+	day := key
+	day.Ranges[MJDColumn].Min.Value = math.Floor(key.Ranges[MJDColumn].Min.Value)
+	scope := viewKey{Filter: Filter{Scope: key.Scope, Visit: key.Visit}, Order: key.Order}
+	switch {
+	case day != key:
+		return day
+	case scope != key:
+		return scope
 	}
-	return r.view(whole).entries
+	return viewKey{Filter: Filter{Scope: Every}, Order: Order{By: key.By, Descending: key.Descending}}
 }
 
 func (v *view) putNewFirst(f Filter, tonight float64) {

@@ -87,6 +87,7 @@ func BenchmarkPage(b *testing.B) {
 			for _, page := range []struct{ name, path string }{
 				{name: "api", path: "/api/candidates?limit=50"},
 				{name: "api-since", path: fmt.Sprintf("/api/candidates?limit=2&since=%.0f.FRESH", today-1.5)},
+				{name: "api-new-filter", path: "/api/candidates?limit=50&max_dec=60.FRESH"},
 				{name: "list", path: "/"},
 				{name: "list-sorted", path: "/?show=all&sort=predicted_mag&max_dec=60&offset=100"},
 				{name: "list-new-filter", path: "/?max_dec=60.FRESH"},

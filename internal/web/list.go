@@ -107,9 +107,7 @@ func (s *Site) list(ctx context.Context, q roster.Query, values url.Values) (*li
 	}
 	counts := map[roster.Scope]int{}
 	for _, t := range tabs {
-		f := q.Filter
-		f.Scope = t.Scope
-		t.Count = s.Roster.Count(f)
+		t.Count = s.Roster.Count(roster.Filter{Scope: t.Scope, Visit: q.Visit})
 		l.Tabs, counts[t.Scope] = append(l.Tabs, t), t.Count
 	}
 	if q.Scope == "" {
