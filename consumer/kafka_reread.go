@@ -58,19 +58,24 @@ func (r KafkaRereader) Reread(ctx context.Context, origins []string, visit func(
 	if err != nil {
 		return client.unavailable(err)
 	}
+	// A partition that is away must not keep back the messages of the others.
+	var outage error
 	for _, place := range places {
 		if int(place.Partition) >= len(metadata.Topics[*place.Topic].Partitions) {
 			continue
 		}
 		found, err := client.fetch(ctx, place)
-		if err == nil && len(found) > 0 {
+		switch {
+		case errors.Is(err, ErrUnavailable):
+			outage, err = err, nil
+		case err == nil && len(found) > 0:
 			err = visit(found[0])
 		}
 		if err != nil {
 			return err
 		}
 	}
-	return nil
+	return outage
 }
 
 // fetch returns the message at a place, or none if the cluster no longer has it.

@@ -44,7 +44,8 @@ type Keeper struct {
 }
 
 const (
-	pollEvery = 2 * time.Second
+	// pollEvery bounds how often the input cluster sees a new connection.
+	pollEvery = 5 * time.Second
 	// retryAfter spares a cluster that is away.
 	retryAfter = time.Minute
 	// overlap allows for writes that were slow, or timed by another clock.

@@ -80,7 +80,21 @@ type Page struct {
 func (r *Roster) Select(q Query) Page {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	all := r.view(q.key()).entries
+	return r.pageOf(r.view(q.key()).entries, q)
+}
+
+// Peek is [Roster.Select] for a caller that need only know whether more entries follow. The
+// Total may be too low, but is above the page's end if they do. That spares a new filter its pass over all.
+func (r *Roster) Peek(q Query) Page {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if q.Limit == 0 {
+		return r.pageOf(r.view(q.key()).entries, q)
+	}
+	return r.pageOf(r.front(q.key(), q.Offset+q.Limit+1), q)
+}
+
+func (r *Roster) pageOf(all []*Entry, q Query) Page {
 	shown := all[min(q.Offset, len(all)):]
 	if q.Limit > 0 {
 		shown = shown[:min(q.Limit, len(shown))]

@@ -176,6 +176,11 @@ func TestViewsFollowRandomChanges(t *testing.T) {
 				rest = append(rest, e.Name)
 			}
 		}
+		q.Offset, q.Limit = 2, 3
+		peeked := fresh.Peek(q)
+		testenv.Equal(t, "a page without its total", peeked.Entries, fresh.Select(q).Entries)
+		testenv.Equal(t, "more follow", peeked.Total > 5, len(kept) > 5)
+		q.Offset, q.Limit = 0, 0
 		testenv.Equal(t, "sorted by "+q.By+" in "+string(q.Scope), names(t, r, q), append(first, rest...))
 	}
 }

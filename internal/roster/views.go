@@ -55,6 +55,29 @@ func (r *Roster) view(key viewKey) *view {
 	return v
 }
 
+// front returns a view's first n entries or more, or all that it has. It makes no view if they are soon found.
+func (r *Roster) front(key viewKey, n int) []*Entry {
+	const soon = 1000 // entries tested
+	wider := key.wider()
+	if r.views.Contains(key) || wider.Order != key.Order || wider.Scope != key.Scope {
+		return r.view(key).entries
+	}
+	from, passes := r.view(wider).entries, key.test()
+	var found []*Entry
+	for i, e := range from {
+		if len(found) == n {
+			break
+		}
+		if i == soon {
+			return r.view(key).entries
+		}
+		if passes(e) {
+			found = append(found, e)
+		}
+	}
+	return found
+}
+
 // wider returns the view from which this one is made, which is likelier to be kept. The view of every entry is its own.
 func (key viewKey) wider() viewKey {
 	// A program that polls asks for a later MJD each time, but for the same day.

@@ -41,8 +41,11 @@ func (s *Site) candidates(w http.ResponseWriter, r *http.Request) ([]roster.Entr
 	if err := s.Roster.Refresh(r.Context()); err != nil {
 		return nil, err
 	}
-	page := s.Roster.Select(q)
-	w.Header().Set("X-Total-Count", strconv.Itoa(page.Total))
+	page := s.Roster.Peek(q)
+	// Counting what passes a filter would take a pass over every candidate.
+	if q.Filter == (roster.Filter{Scope: q.Scope, Visit: q.Visit}) {
+		w.Header().Set("X-Total-Count", strconv.Itoa(s.Roster.Count(q.Filter)))
+	}
 	next := q.Offset + len(page.Entries)
 	if next < page.Total {
 		w.Header().Set("Link", fmt.Sprintf(`<%s>; rel="next"`, with(values, url.Values{"offset": {strconv.Itoa(next)}})))
