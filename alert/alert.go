@@ -1,5 +1,3 @@
-// Package alert defines the survey-neutral form of an alert. It stands apart
-// from package consumer so that triage can be used without Kafka or cgo.
 package alert
 
 import "github.com/snblend/snblend/lightcurve"

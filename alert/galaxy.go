@@ -2,15 +2,15 @@ package alert
 
 import "cmp"
 
-// GalaxySource names the cross-match that found a galaxy.
+// GalaxySource names what an alert's galaxy was taken from.
 type GalaxySource string
 
-// The cross-matches that alerts carry.
+// The sources. All but the last are cross-matches with catalogues.
 const (
 	PanSTARRS GalaxySource = "pan-starrs" // ZTF's own
 	Fink      GalaxySource = "fink"       // with the photometric redshifts of the Legacy Surveys
 	Sherlock  GalaxySource = "sherlock"   // Lasair's
-	// Template is the light under the transient in Rubin's template image. It is no cross-match.
+	// Template is the light under the transient in Rubin's template image.
 	Template GalaxySource = "template"
 )
 

@@ -18,9 +18,9 @@ type surveyMatch struct {
 	ObjectID      string   `avro:"objectId"`
 	RA            number   `avro:"ra"`
 	Dec           number   `avro:"dec"`
-	History       []ztfRow `avro:"prv_candidates"`
-	Forced        []ztfRow `avro:"fp_hists"`
-	NonDetections []ztfRow `avro:"prv_nondetections"`
+	History       []ztfRow `avro:"prv_candidates" bulk:"true"`
+	Forced        []ztfRow `avro:"fp_hists" bulk:"true"`
+	NonDetections []ztfRow `avro:"prv_nondetections" bulk:"true"`
 }
 
 // counterparts returns the match that is not of the alert's own survey, if it has a name and points.

@@ -127,6 +127,28 @@ func (c *kafkaClient) poll(ctx context.Context, limit int, keep func(kafka.Event
 	return nil, err
 }
 
+// offsetsAt returns each partition's offset at one of its ends, or at a time in Unix milliseconds.
+// It asks for all at once: on a quiet topic each request waits up to half a second behind a
+// fetch, and Rubin's has 45 partitions.
+func (c *kafkaClient) offsetsAt(query kafka.Offset, partitions []partitionID, timeoutMS int) (map[partitionID]kafka.Offset, error) {
+	var questions []kafka.TopicPartition
+	for _, p := range partitions {
+		questions = append(questions, kafka.TopicPartition{Topic: &p.topic, Partition: p.id, Offset: query})
+	}
+	answers, err := c.consumer.OffsetsForTimes(questions, timeoutMS)
+	if err != nil {
+		return nil, err
+	}
+	offsets := map[partitionID]kafka.Offset{}
+	for _, p := range answers {
+		if p.Error != nil {
+			return nil, p.Error
+		}
+		offsets[partitionOf(p)] = p.Offset
+	}
+	return offsets, nil
+}
+
 // judge is the one place that decides whether an error ends the run, means an
 // outage, or is only worth a line in the log. A fault of one topic must never
 // make the caller wait, or an expired night would starve the live one.

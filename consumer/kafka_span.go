@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -123,21 +124,11 @@ func (s *spanSource) lookUpTime(t time.Time, use func(*cursor, kafka.Offset)) er
 }
 
 func (s *spanSource) lookUp(query kafka.Offset, use func(*cursor, kafka.Offset)) error {
-	var asked []kafka.TopicPartition
-	for p := range s.cursors {
-		asked = append(asked, kafka.TopicPartition{Topic: &p.topic, Partition: p.id, Offset: query})
+	offsets, err := s.offsetsAt(query, slices.Collect(maps.Keys(s.cursors)), requestMS)
+	for partition, offset := range offsets {
+		use(s.cursors[partition], offset)
 	}
-	found, err := s.consumer.OffsetsForTimes(asked, requestMS)
-	if i := slices.IndexFunc(found, func(p kafka.TopicPartition) bool { return p.Error != nil }); err == nil && i >= 0 {
-		err = found[i].Error
-	}
-	if err != nil {
-		return err
-	}
-	for _, p := range found {
-		use(s.cursors[partitionID{*p.Topic, p.Partition}], p.Offset)
-	}
-	return nil
+	return err
 }
 
 func (s *spanSource) Poll(ctx context.Context, limit int) ([]Message, error) {

@@ -59,12 +59,18 @@ type candidate struct {
 	Object   int64  `avro:"diaObjectId"`
 	Asteroid int64  `avro:"ssObjectId"`
 	Visit    int64  `avro:"visit"`
+	Template number `avro:"templateFlux"`
 }
 
 const (
 	publicProgramme = 1
 	// maxSharpness bounds the real values of sharpnr, which are of order 1.
 	maxSharpness = 100
+	// Magnitudes and zero points beyond these bounds are placeholders.
+	maxNearestMag, maxTriggerMag = 40, 30
+	minZeroPoint, maxZeroPoint   = 10, 40
+	// candidsOfAnImage is the range of a candid's last digits, which follow its image's pid.
+	candidsOfAnImage = 1_000_000
 )
 
 // ztfHead returns the alert with no point but the trigger's.
@@ -80,7 +86,7 @@ func (p *packet) ztfHead() alert.Alert {
 		Scores:      alert.Scores{RB: within(c.RB, 0, 1), DRB: within(c.DRB, 0, 1)},
 		SolarSystem: alert.SolarSystem{Distance: within(c.AsteroidDist, 0, math.MaxFloat64)},
 		Nearest: alert.Nearest{
-			Distance: within(c.NearestDist, 0, math.MaxFloat64), Mag: within(c.NearestMag, 1, 40), StarScore: within(c.StarScore, 0, 1),
+			Distance: within(c.NearestDist, 0, math.MaxFloat64), Mag: within(c.NearestMag, minMag, maxNearestMag), StarScore: within(c.StarScore, 0, 1),
 		},
 		Reference: alert.Reference{
 			Distance: within(c.RefDist, 0, math.MaxFloat64), Mag: within(c.RefMag, minMag, maxMag),
@@ -101,9 +107,10 @@ func (p *packet) ztf() alert.Alert {
 	a := p.ztfHead()
 	// Each alert measures the forced fluxes again at its own position. The
 	// brightest alert has the best position, whenever it arrives.
-	var brightness int64
-	if mag := within(p.Candidate.Mag, 0, 30); mag != nil {
-		brightness = int64((30 - *mag) * 1000)
+	var brightness int64 // in millimagnitudes above maxTriggerMag
+	mag := within(p.Candidate.Mag, 0, maxTriggerMag)
+	if mag != nil {
+		brightness = int64((maxTriggerMag - *mag) * 1000)
 	}
 	scratch := unmerged.Get().(*lightcurve.Curve)
 	defer unmerged.Put(scratch)
@@ -133,13 +140,15 @@ func (r *ztfRow) point(forcedRevision int64) lightcurve.Point {
 	case r.Counts.Valid || r.ProcStatus != "":
 		const missing = -99999
 		p.Kind, p.Revision = lightcurve.Forced, forcedRevision
-		if r.Counts.Valid && r.Counts.Value != missing && r.ZeroPoint.Value > 10 && r.ZeroPoint.Value < 40 && phot.ZTFForcedUsable(r.ProcStatus) {
+		calibrated := r.ZeroPoint.Value > minZeroPoint && r.ZeroPoint.Value < maxZeroPoint
+		if r.Counts.Valid && r.Counts.Value != missing && calibrated && phot.ZTFForcedUsable(r.ProcStatus) {
 			scale := phot.Flux(r.ZeroPoint.Value)
 			p.Flux, p.FluxErr = r.Counts.Value*scale, r.CountsErr.Value*scale
 		}
 	case r.Mag.Valid:
-		// One image can give several candids, which differ in their last six digits.
-		p.Revision = 2 * (r.Candid % 1e6)
+		// One image can give several candids, of which the largest is kept. The
+		// odd revisions are left for triggers.
+		p.Revision = 2 * (r.Candid % candidsOfAnImage)
 		flux, fluxErr, _ := phot.FromMag(r.Mag.Value, r.MagErr.Value)
 		if sign := phot.ZTFSign(r.Sign); sign != 0 {
 			p.Flux, p.FluxErr = sign*flux, fluxErr

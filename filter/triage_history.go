@@ -18,7 +18,8 @@ const (
 	minPeakShare = 0.3
 	recentDays   = 60
 	// It must also be minReferenceShare of the reference image's, or it may be such a residual.
-	minReferenceShare = 0.04
+	// A source leaves them within residualRadius arcsec.
+	minReferenceShare, residualRadius = 0.04, 3
 	// fadedShare is the share of an old flux below which a source has faded, as a supernova does.
 	fadedShare = 0.3
 )
@@ -50,7 +51,7 @@ func (t Triage) oftenDetected(a *alert.Alert) bool {
 func (t Triage) varied(a *alert.Alert) bool {
 	peak := recentPeak(a)
 	leastFlux := minPeakShare * peak
-	if a.Reference.Mag != nil {
+	if a.Reference.Mag != nil && !knownAbove(a.Reference.Distance, residualRadius) {
 		leastFlux = max(leastFlux, minReferenceShare*phot.Flux(*a.Reference.Mag))
 	}
 	return t.detectedLongAgo(a, leastFlux) || t.active(a, leastFlux, peak)

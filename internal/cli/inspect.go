@@ -99,6 +99,8 @@ type inspection struct {
 	Columns map[string]string `json:"columns,omitempty"`
 	Notes   []string          `json:"notes,omitempty"`
 	Points  lightcurve.Curve  `json:"points"`
+	// Counterparts are the other survey's objects that came with the alert.
+	Counterparts []alert.Counterpart `json:"counterparts,omitempty"`
 }
 
 func inspectionOf(item lcfile.Item) inspection {
@@ -108,6 +110,10 @@ func inspectionOf(item lcfile.Item) inspection {
 	}
 	if item.Alert != nil {
 		i.RA, i.Dec = &item.Alert.RA, &item.Alert.Dec
+		for _, other := range item.Alert.Counterparts {
+			other.Points = other.Points.Measured()
+			i.Counterparts = append(i.Counterparts, other)
+		}
 	} else if item.Position != nil {
 		i.RA, i.Dec = &item.Position.RA, &item.Position.Dec
 	}
@@ -141,19 +147,34 @@ func (i inspection) print(out io.Writer, first, withPoints bool) {
 	if i.RA != nil {
 		ra, dec = fmt.Sprintf("%.5f", *i.RA), fmt.Sprintf("%+.5f", *i.Dec)
 	}
-	start, end, bands := "-", "-", []string(nil)
+	start, end := "-", "-"
 	if len(i.Points) > 0 {
 		start, end = fmt.Sprintf("%.3f", i.Points[0].MJD), fmt.Sprintf("%.3f", i.Points[len(i.Points)-1].MJD)
 	}
-	for _, band := range i.Points.Bands() {
-		bands = append(bands, fmt.Sprintf("%s:%d", band, len(i.Points.In(band))))
-	}
 	fmt.Fprintf(out, layout, cmp.Or(i.Object, "-"), i.Survey, ra, dec, start, end, i.Counts.Limits,
-		cmp.Or(strings.Join(bands, " "), "0"), i.Origin+" ("+i.Form+")")
+		countByBand(i.Points), i.Origin+" ("+i.Form+")")
 	if withPoints {
-		for _, p := range i.Points {
-			fmt.Fprintf(out, "    %.5f %s %14.2f +- %.2f nJy\n", p.MJD, p.Band, p.Flux, p.FluxErr)
+		printPoints(out, i.Points)
+	}
+	for _, other := range i.Counterparts {
+		fmt.Fprintf(out, "    also %s in %s: %s\n", other.Object, other.Survey, countByBand(other.Points))
+		if withPoints {
+			printPoints(out, other.Points)
 		}
+	}
+}
+
+func countByBand(points lightcurve.Curve) string {
+	var counts []string
+	for _, band := range points.Bands() {
+		counts = append(counts, fmt.Sprintf("%s:%d", band, len(points.In(band))))
+	}
+	return cmp.Or(strings.Join(counts, " "), "0")
+}
+
+func printPoints(out io.Writer, points lightcurve.Curve) {
+	for _, p := range points {
+		fmt.Fprintf(out, "    %.5f %s %14.2f +- %.2f nJy\n", p.MJD, p.Band, p.Flux, p.FluxErr)
 	}
 }
 

@@ -95,3 +95,19 @@ func TestColumnsAreShownAndCanBeChosen(t *testing.T) {
 		t.Errorf("stderr:\n%s", stderr)
 	}
 }
+
+func TestInspectShowsTheOtherSurveysMatch(t *testing.T) {
+	path := writeInput(t, t.TempDir(), "babamul.json", `{"objectId":"7",
+		"candidate":{"midpointMjdTai":61000.2,"jd":2461000.7,"diaSourceId":1,"band":"r","psfFlux":9,"psfFluxErr":1},
+		"survey_matches":{"ztf":{"objectId":"ZTF26a","ra":10,"dec":20,
+			"prv_candidates":[{"jd":2460990.5,"band":"g","psfFlux":50000,"psfFluxErr":4000}],
+			"prv_nondetections":[{"jd":2460980.5,"band":"g","psfFluxErr":4000}]}}}`)
+	text, _ := runFiles(t, 0, "inspect", "--points", path)
+	if !strings.Contains(text, "also ZTF26a in ztf: g:1\n") || !strings.Contains(text, "50000.00 +- 4000.00 nJy") {
+		t.Errorf("got %s", text)
+	}
+	text, _ = runFiles(t, 0, "inspect", "--json", path)
+	if !strings.Contains(text, `"counterparts":[{"survey":"ztf","object":"ZTF26a"`) || strings.Contains(text, `"flux":0`) {
+		t.Errorf("got %s", text)
+	}
+}
