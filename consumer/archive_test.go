@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/internal/testenv"
 )
 
@@ -157,7 +158,7 @@ func TestReplayYieldsRealAlertsUnchanged(t *testing.T) {
 	d := sampleDecoder(t)
 	paths := []string{samplePath(t, "alerts/ztf-early-versions"), samplePath(t, "alerts/ztf-3.3-mixed"), samplePath(t, "alerts/lsst-wire-rebuilt")}
 	want, _ := readPaths(t, d, paths...)
-	slices.SortStableFunc(want, func(a, b alert.Alert) int { return timeOf(a.MJD).Compare(timeOf(b.MJD)) })
+	slices.SortStableFunc(want, func(a, b alert.Alert) int { return phot.TimeOf(a.MJD).Compare(phot.TimeOf(b.MJD)) })
 	r := must(openReplay(paths, d, Span{}, largeFile))
 	r.spoolCap = 10_000
 	if got, _ := decodeAll(t, d, r); !reflect.DeepEqual(got, want) {

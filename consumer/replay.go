@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/phot"
 )
 
 // replay sorts alerts by survey time. It loads one part of its files after
@@ -112,7 +113,7 @@ func (r *replay) load(ctx context.Context) ([]Message, error) {
 		}
 		r.retry = nil
 		for _, a := range alerts {
-			if t := timeOf(a.MJD); !r.span.overlaps(t, t) {
+			if t := phot.TimeOf(a.MJD); !r.span.overlaps(t, t) {
 				continue
 			}
 			offset, size, err := r.loading.put(record{m.Origin, a})

@@ -2,12 +2,9 @@ package consumer
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/snblend/snblend/internal/phot"
-	"github.com/snblend/snblend/lightcurve"
 )
 
 // Span is a range of time, Since included and Until not. A zero end is open.
@@ -35,29 +32,8 @@ func (s Span) mayHoldNight(date string) bool {
 const (
 	day        = 24 * time.Hour
 	dateLayout = "20060102"
-	unixMJD    = 40587
 )
-
-// timeOf returns the instant of an MJD (TAI), to the millisecond.
-func timeOf(mjd float64) time.Time {
-	return time.UnixMicro(int64(((mjd-unixMJD)*phot.Day - phot.TAIMinusUTC) * 1e6)).Round(time.Millisecond).UTC()
-}
 
 // ParseTime reads a date or a time in UTC (2026-03-01, 20260301, 2026-03-01T04:30,
 // or RFC 3339 with its own offset), or an MJD or JD on the scale of alerts' times, TAI.
-func ParseTime(text string) (time.Time, error) {
-	text = strings.TrimSpace(text)
-	for _, layout := range []string{time.DateOnly, dateLayout, time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15:04Z07:00"} {
-		if t, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
-			return t.UTC(), nil
-		}
-	}
-	if x, err := strconv.ParseFloat(text, 64); err == nil {
-		for _, mjd := range []float64{x, x - phot.JDOffset} {
-			if lightcurve.PlausibleMJD(mjd) {
-				return timeOf(mjd), nil
-			}
-		}
-	}
-	return time.Time{}, fmt.Errorf("%q is no time; write a UTC date (2026-03-01), a time (2026-03-01T04:30:00Z), an MJD or a JD", text)
-}
+func ParseTime(text string) (time.Time, error) { return phot.ParseTime(text) }
