@@ -1,23 +1,26 @@
-// Package shareddata finds the test data kept beside the repository.
+// Package shareddata finds the test data, which docs/data.md describes.
 package shareddata
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"testing"
 )
 
-// Path returns the path of a file or folder below ../shared, such as
-// Path(t, "data/alerts/ztf-injected"). Where it is absent the test is skipped,
+// Path returns the path of a file or folder of the test data, such as
+// Path(t, "data/alerts/ztf-injected"). They are in the folder that SNBLEND_TEST_DATA names, or
+// else in "shared" beside the repository. Where it is absent the test is skipped,
 // or fails if the CI variable is set.
 func Path(t testing.TB, rel string) string {
 	t.Helper()
-	path := filepath.Join(moduleRoot(t), "..", "shared", filepath.FromSlash(rel))
+	root := cmp.Or(os.Getenv("SNBLEND_TEST_DATA"), filepath.Join(moduleRoot(t), "..", "shared"))
+	path := filepath.Join(root, filepath.FromSlash(rel))
 	if _, err := os.Stat(path); err != nil {
 		if os.Getenv("CI") != "" {
 			t.Fatalf("CI needs the shared test data: %v", err)
 		}
-		t.Skipf("shared test data are absent: %v", err)
+		t.Skipf("the test data are absent (see docs/data.md): %v", err)
 	}
 	return path
 }
