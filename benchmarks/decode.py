@@ -14,7 +14,7 @@ from pathlib import Path
 import fastavro
 
 
-def split(data, schema_dir):
+def split(data: bytes, schema_dir: str) -> tuple[str, bytes]:
     if data.startswith(b"Obj\x01"):
         blocks = fastavro.block_reader(io.BytesIO(data))
         body = next(iter(blocks)).bytes_  # type: ignore[attr-defined]  # fastavro's stubs leave it out
@@ -22,14 +22,14 @@ def split(data, schema_dir):
     return next(Path(schema_dir).glob(f"{int.from_bytes(data[1:5], 'big')}.*")).read_text(), data[5:]
 
 
-def without_defaults(node):
+def without_defaults(node: dict[str, object]) -> dict[str, object]:
     """ZTF's schemas have defaults that do not match their types."""
     return {key: value for key, value in node.items() if key != "default"}
 
 
-packets = [split(Path(path).read_bytes(), sys.argv[1]) for path in sys.argv[2:]]
-parsed = {text: fastavro.parse_schema(json.loads(text, object_hook=without_defaults)) for text in dict(packets)}
-packets = [(parsed[text], body) for text, body in packets]
+texts = [split(Path(path).read_bytes(), sys.argv[1]) for path in sys.argv[2:]]
+parsed = {text: fastavro.parse_schema(json.loads(text, object_hook=without_defaults)) for text in dict(texts)}
+packets = [(parsed[text], body) for text, body in texts]
 alerts, start = 0, time.process_time()
 while time.process_time() - start < 1:
     for schema, body in packets:

@@ -11,18 +11,28 @@ mode, since chains stuck in different modes would have an ESS near 4.
 import json
 import sys
 import time
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
 
 import arviz
 import numpy as np
 
 MAX_DELAY, GATE = 16.0, 0.5
 
+Data = dict[str, Any]
+Tensor = Any  # PyTensor's or JAX's
+Run = Callable[[int], np.ndarray]  # from a seed to each chain's delays
 
-def flux(xp, sigmoid, softplus, data, log_n, b, log_sigma, terms, log_mu, delay):
+
+def flux(
+    xp: ModuleType, sigmoid: Callable[[Tensor], Tensor], softplus: Callable[[Tensor], Tensor], data: Data,
+    log_n: Tensor, b: Tensor, log_sigma: Tensor, terms: Tensor, log_mu: Tensor, delay: Tensor,
+) -> Tensor:
     band = np.array(data["band"]) - 1
     t, end = np.array(data["t"]), np.array(data["tmax"])[band]
 
-    def image(age):
+    def image(age: Tensor) -> Tensor:
         x, log_u = age / end - 1, xp.log(age + 0.5)
         t2 = 2 * x * x - 1
         c = terms[band]
@@ -34,7 +44,7 @@ def flux(xp, sigmoid, softplus, data, log_n, b, log_sigma, terms, log_mu, delay)
     return image(t) + xp.exp(log_mu) * sigmoid(z) * image(GATE * softplus(z))
 
 
-def priors(data):
+def priors(data: Data) -> dict[str, tuple[Any, float, Any]]:
     """Mean, standard deviation and starting value of each Gaussian parameter."""
     log_n0, two = np.log(data["N0"]), np.ones(2)
     return {
@@ -46,7 +56,7 @@ def priors(data):
     }
 
 
-def with_nutpie(data):
+def with_nutpie(data: Data) -> Run:
     import nutpie
     import pymc as pm
     import pytensor.tensor as pt
@@ -58,7 +68,7 @@ def with_nutpie(data):
     start = {k: v[2] for k, v in priors(data).items()} | {"delay": 9.0}
     compiled = nutpie.compile_pymc_model(model, initial_points=start, jitter_rvs=set())
 
-    def run(seed):
+    def run(seed: int) -> np.ndarray:
         trace = nutpie.sample(compiled, draws=1000, tune=1000, chains=4, cores=1, seed=seed,
                               low_rank_modified_mass_matrix=True, progress_bar=False)
         return trace.posterior["delay"].values
@@ -66,7 +76,7 @@ def with_nutpie(data):
     return run
 
 
-def with_numpyro(data):
+def with_numpyro(data: Data) -> Run:
     import jax
     import jax.numpy as jnp
     import numpyro
@@ -75,7 +85,7 @@ def with_numpyro(data):
 
     numpyro.enable_x64()
 
-    def model():
+    def model() -> None:
         p = {k: numpyro.sample(k, dist.Normal(mean, sd)) for k, (mean, sd, _) in priors(data).items()}
         p["delay"] = numpyro.sample("delay", dist.TruncatedNormal(10.0, 50.0, low=5.0, high=MAX_DELAY))
         mean = flux(jnp, jax.nn.sigmoid, jax.nn.softplus, data, **p)
@@ -86,7 +96,7 @@ def with_numpyro(data):
     init, step = hmc.hmc(info.potential_fn)
 
     @jax.jit
-    def chain(key):
+    def chain(key: Tensor) -> Tensor:
         state = init(info.param_info, 1000, dense_mass=True, rng_key=key)
         _, z = jax.lax.scan(lambda s, _: (step(s), s.z["delay"]), state, length=2001)
         return 5 + (MAX_DELAY - 5) * jax.nn.sigmoid(z[1001:])
@@ -95,7 +105,7 @@ def with_numpyro(data):
     return lambda seed: np.array([compiled(key) for key in jax.random.split(jax.random.PRNGKey(seed), 4)])
 
 
-def main():
+def main() -> None:
     peer, path = sys.argv[1:]
     with open(path) as file:
         run = {"nutpie": with_nutpie, "numpyro": with_numpyro}[peer](json.load(file))

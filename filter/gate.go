@@ -9,14 +9,14 @@ import (
 // The margins, in natural logs, by which a shortcut must leave an object short of a threshold.
 // They cover the errors of [fitter.Estimate]. docs/speed.md measures what they lose.
 const (
-	// oddsMargin is wide because the modes describe the posterior of a few points badly,
-	// and because the quick search may miss the pair of images that the positions favour.
-	oddsMargin = 4.25
+	// oddsMargin is wide because the modes describe a broad posterior badly. Within
+	// searchMargin, the estimate first searches further for modes that it has missed.
+	oddsMargin, searchMargin = 3, 5.5
 	// scoreMargin is narrow because the estimate tends to overrate two images.
 	scoreMargin = 1
-	// skipScoreMargin stands in for it on nights without a search.
-	skipScoreMargin = 1.5
-	variableMargin  = 3
+	// skipMargin stands in for oddsMargin on nights without a search.
+	skipMargin     = 4
+	variableMargin = 3
 	// nearMargin is how close to the threshold a full fit's log odds must be for the next look to be full too.
 	nearMargin = 2.5
 )
@@ -65,8 +65,8 @@ func (g gate) rejects(e fitter.Estimate, data *fitter.Data) bool {
 // headroom returns how far, in natural logs, the evidence for a lens could rise on later
 // nights before the object came within the margins.
 func (g gate) headroom(e fitter.Estimate, data *fitter.Data) float64 {
-	byOdds := g.logOdds - oddsMargin - e.LogOdds
-	byShape := max(g.score-skipScoreMargin-e.Score, g.variableHeadroom(e, data))
+	byOdds := g.logOdds - skipMargin - e.LogOdds
+	byShape := max(g.score-scoreMargin-e.Score, g.variableHeadroom(e, data))
 	return min(byOdds, byShape)
 }
 

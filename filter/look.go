@@ -54,7 +54,7 @@ func (p Profile) Monitor(ctx context.Context, subject Subject) (Look, error) {
 		return rejection(Skipped, result, float64(last.LogOdds), subject.Memo), ctx.Err()
 	}
 	if shortcuts {
-		estimate, ok := data.Estimate()
+		estimate, ok := data.Estimate(gate.logOdds-searchMargin, gate.logOdds-oddsMargin)
 		if ok && gate.rejects(estimate, data) {
 			next := lastLook{Baseline: estimate.Baseline, LogOdds: float32(estimate.LogOdds), Headroom: float32(gate.headroom(estimate, data))}
 			return rejection(Rough, result, estimate.LogOdds, next.encode()), ctx.Err()

@@ -37,9 +37,12 @@ type Estimate struct {
 }
 
 // Estimate runs a short search for each model's modes, and takes each evidence as the sum of
-// their Laplace approximations. It draws no random numbers. It reports false for a family
-// other than [Population], and where it finds no mode.
-func (d *Data) Estimate() (Estimate, bool) {
+// their Laplace approximations. If the log odds then lie between searchAbove and searchBelow,
+// where a missed mode would matter to the caller, it searches further, at about twice the cost.
+//
+// It draws no random numbers. It reports false for a family other than [Population], and
+// where it finds no mode.
+func (d *Data) Estimate(searchAbove, searchBelow float64) (Estimate, bool) {
 	if len(d.Points) == 0 || d.settings.Family != FamilyPopulation {
 		return Estimate{}, false
 	}
@@ -54,6 +57,10 @@ func (d *Data) Estimate() (Estimate, bool) {
 		return Estimate{}, false
 	}
 	lensing, without := h.rivals.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
+	if lensing.Evidence.LogOdds() > searchAbove && lensing.Evidence.LogOdds() < searchBelow {
+		one.startEachRange()
+		lensing, without = h.rivals.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
+	}
 	e := Estimate{
 		LogOdds:       lensing.Evidence.LogOdds(),
 		Score:         two.masses.logEvidence(shapeAlone) - one.masses.logEvidence(shapeAlone),
@@ -97,9 +104,19 @@ func (s *quickSearch) optimize(from nuts.Peak) nuts.Peak {
 	return p
 }
 
-// keep records a peak, and returns its height under each account's prior.
+// knows reports whether a peak has been kept already, which would count its mass twice.
+func (s *quickSearch) knows(p nuts.Peak) bool {
+	return slices.ContainsFunc(s.peaks, func(q nuts.Peak) bool {
+		return q.Target == p.Target && q.LogDensity > p.LogDensity-1 && sameTimes(p, q)
+	})
+}
+
+// keep records a new peak, and returns its height under each account's prior.
 func (s *quickSearch) keep(p nuts.Peak) byAccount {
 	if math.IsInf(p.LogDensity, -1) || math.IsNaN(s.logVolume) {
+		return impossible()
+	}
+	if s.knows(p) {
 		return impossible()
 	}
 	heights := s.modeSearch.keep(p)
@@ -148,6 +165,23 @@ func (s *quickSearch) startEachClass() {
 	for _, models := range s.byClass {
 		m := modelOf(bestStart(models, start{peakTime: nearPeakTime}))
 		s.sweep(models, s.optimize(m.ranked(starts)[0]), quickSweepDepth)
+	}
+}
+
+// startEachRange optimizes in every second range of redshifts of each class of supernova. A
+// lens's source is far away, and its peak may not be joined to that of a near supernova.
+func (s *quickSearch) startEachRange() {
+	starts := mapped(startingPeakTimes, func(t float64) start { return start{peakTime: t} })
+	for _, models := range s.byClass {
+		for i := 1; i < len(models) && models[i].class.supernova(); i += 2 {
+			for _, from := range models[i].ranked(starts)[:2] {
+				p := s.climb(from.Target, from.X)
+				if p.LogDensity > s.highest-quickGiveUpDepth && !s.knows(p) {
+					s.logVolume = s.climber.MeasureCurvature(p)
+					s.sweep(models, p, quickSweepDepth)
+				}
+			}
+		}
 	}
 }
 

@@ -153,18 +153,20 @@ func (s *modeSearch) sweep(models []*populationModel, from nuts.Peak) {
 // distinct returns the peaks within depth of the highest, leaving out
 // those that are a higher one again, perhaps at another redshift.
 func distinct(peaks []nuts.Peak, depth float64) (out []nuts.Peak) {
-	const sameTime = 4 // days
 	for _, p := range nuts.Highest(peaks, depth, len(peaks)) {
-		a := startAt(p)
-		known := slices.ContainsFunc(out, func(q nuts.Peak) bool {
-			b := startAt(q)
-			return math.Abs(a.peakTime-b.peakTime) < sameTime && math.Abs(a.lens.Delay-b.lens.Delay) < sameTime
-		})
+		known := slices.ContainsFunc(out, func(q nuts.Peak) bool { return sameTimes(p, q) })
 		if !known {
 			out = append(out, p)
 		}
 	}
 	return out
+}
+
+// sameTimes reports whether two peaks put their images at about the same dates.
+func sameTimes(p, q nuts.Peak) bool {
+	const tolerance = 4 // days
+	a, b := startAt(p), startAt(q)
+	return math.Abs(a.peakTime-b.peakTime) < tolerance && math.Abs(a.lens.Delay-b.lens.Delay) < tolerance
 }
 
 // bestStart returns the model in which a start has the highest density, the start with

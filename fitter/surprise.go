@@ -91,7 +91,7 @@ const (
 	// noiseSurprise is what a point costs under any model: half of its expected chi-square.
 	noiseSurprise = 0.5
 	// positionSurprise is allowed for each new position, and maxPositionSurprise for all.
-	positionSurprise, maxPositionSurprise = 0.6, 3
+	positionSurprise, maxPositionSurprise = 0.25, 3
 )
 
 // Surprise returns about the most by which the points that came after a baseline can have

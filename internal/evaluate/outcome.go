@@ -3,6 +3,7 @@ package evaluate
 import (
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/snblend/snblend/filter"
@@ -111,30 +112,37 @@ func (c Case) Examine(ctx context.Context, nightly bool) (Outcome, error) {
 	return newOutcome(c, look.Result), err
 }
 
-// replay looks at the curve after each night that changed the points to be fitted.
+// nights yields the curve as it stood after each night that changed the points to be fitted.
+func (c Case) nights() iter.Seq[lightcurve.Curve] {
+	return func(yield func(lightcurve.Curve) bool) {
+		var last lightcurve.Curve
+		for i, p := range c.Curve {
+			if i+1 < len(c.Curve) && phot.Night(c.Curve[i+1].MJD) == phot.Night(p.MJD) {
+				continue
+			}
+			points := c.Profile.Fitted(c.Curve[:i+1])
+			if !slices.Equal(points, last) && !yield(c.Curve[:i+1]) {
+				return
+			}
+			last = points
+		}
+	}
+}
+
+// replay looks at the curve night by night, by the call that a stream makes.
 func (c Case) replay(ctx context.Context) (Outcome, error) {
 	history := &History{}
-	var look filter.Look
-	var fitted lightcurve.Curve
-	for i, p := range c.Curve {
-		if i+1 < len(c.Curve) && phot.Night(c.Curve[i+1].MJD) == phot.Night(p.MJD) {
-			continue
-		}
-		soFar := c.Curve[:i+1]
-		points := c.Profile.Fitted(soFar)
-		if slices.Equal(points, fitted) {
-			continue
-		}
-		fitted = points
+	look := filter.Look{Result: filter.Result{Verdict: filter.Insufficient}}
+	for soFar := range c.nights() {
 		announced := look.Result.Verdict == filter.Candidate
 		var err error
 		look, err = c.Profile.Monitor(ctx, filter.Subject{Object: c.Object, Curve: soFar, Host: c.Host, Memo: look.Memo, Full: c.Cold || announced})
 		if err != nil {
 			return Outcome{}, err
 		}
-		history.record(look, p.MJD, announced, c.Truth)
+		history.record(look, soFar[len(soFar)-1].MJD, announced, c.Truth)
 	}
-	if len(fitted) == 0 { // the reasons must be those of the whole curve
+	if look.Result.Verdict == filter.Insufficient { // the reasons must be those of the whole curve
 		outcome, err := c.Examine(ctx, false)
 		outcome.Depth, outcome.History = filter.Skipped, history
 		return outcome, err
