@@ -26,6 +26,8 @@ type liveSource struct {
 	sighted      atomic.Pointer[topicIDs]
 	stopWatching context.CancelFunc
 	watching     sync.WaitGroup
+	// onRebalance is [liveSource.rebalance] until the present client is closed.
+	onRebalance kafka.RebalanceCb
 	// successors are the topics that were made again, and that the client has yet to be replaced for.
 	successors, reported topicIDs
 	// replacing keeps Lag away from a client that is being replaced.
@@ -68,6 +70,13 @@ func (s *liveSource) connect() (err error) {
 	watch, stop := context.WithCancel(context.Background())
 	s.stopWatching = stop
 	s.watching.Go(func() { s.watchTopics(watch) })
+	s.onRebalance = func(c *kafka.Consumer, event kafka.Event) error {
+		// A client that is slow to close runs beside its successor, and must leave the source alone.
+		if watch.Err() != nil {
+			return nil //nolint:nilerr // the client library then does the usual
+		}
+		return s.rebalance(c, event)
+	}
 	s.date, s.topics = "", nil
 	return s.subscribe()
 }
@@ -85,7 +94,7 @@ func (s *liveSource) subscribe() error {
 		return nil
 	}
 	if topics := s.settings.topicsAt(now); !slices.Equal(topics, s.topics) {
-		if err := s.consumer.SubscribeTopics(topics, s.rebalance); err != nil {
+		if err := s.consumer.SubscribeTopics(topics, s.onRebalance); err != nil {
 			return s.settings.Explain(err)
 		}
 		s.topics = topics

@@ -5,6 +5,7 @@ package consumer
 import (
 	"context"
 	"fmt"
+	"io"
 	"log/slog"
 	"maps"
 	"time"
@@ -207,9 +208,25 @@ func (c *kafkaClient) applyPause(partitions []kafka.TopicPartition) error {
 	return c.consumer.Resume(partitions)
 }
 
+// closeTimeout is far longer than a cluster that is there needs to take the last offsets.
+const closeTimeout = 20 * time.Second
+
 func (c *kafkaClient) Close() error {
 	if c.consumer.IsClosed() {
 		return nil
 	}
-	return c.consumer.Close()
+	return closeWithin(c.consumer, closeTimeout)
+}
+
+// closeWithin abandons a client that does not close in time. If a rebalance is under way, as it is
+// when a topic has been deleted, librdkafka can wait for ever on the group that it has just left.
+func closeWithin(client io.Closer, timeout time.Duration) error {
+	closed := make(chan error, 1)
+	go func() { closed <- client.Close() }()
+	select {
+	case err := <-closed:
+		return err
+	case <-time.After(timeout):
+		return fmt.Errorf("the Kafka client did not close within %s, and was abandoned", timeout)
+	}
 }
