@@ -17,7 +17,7 @@ var half = flag.String("half", string(Check), "the half of the simulated sky tha
 
 // lensesOfTheSky returns a survey's lensed objects in the chosen half.
 func lensesOfTheSky(b *testing.B, survey alert.Survey, withHosts bool) (cases []Case) {
-	file := func(suffix string) string { return shareddata.Path(b, "lightcurves/sky/"+string(survey)+suffix) }
+	file := func(suffix string) string { return shareddata.Path(b, "data/lightcurves/sky/"+string(survey)+suffix) }
 	truths, err := ReadTruth(file("-truth.csv"))
 	if err != nil {
 		b.Fatal(err)
