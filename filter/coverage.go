@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/snblend/snblend/fitter"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -66,7 +65,7 @@ func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) 
 				negative++
 				continue
 			}
-			nights[phot.Night(p.MJD)] = true
+			nights[lightcurve.Night(p.MJD)] = true
 			if p.MJD > b.Peak.MJD {
 				after++
 				continue

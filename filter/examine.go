@@ -88,11 +88,11 @@ func (p Profile) begin(subject Subject) (*fitter.Data, Result, error) {
 // fit completes the result that begin returned, by a fit for each seed and their vote.
 func (p Profile) fit(ctx context.Context, data *fitter.Data, r Result, memo fitter.Memo) (Result, error) {
 	coverage := r.Criteria
-	ballots := make([]ballot, p.Selection.Seeds)
-	for i := range ballots {
+	results := make([]seedResult, p.Selection.Seeds)
+	for i := range results {
 		var err error
-		b, seed := &ballots[i], p.seed(r.Object, i)
-		if len(ballots) == 1 { // a vote must not mix the two kinds of fit
+		b, seed := &results[i], p.seed(r.Object, i)
+		if len(results) == 1 { // a vote must not mix the two kinds of fit
 			b.fit, err = data.Dismiss(ctx, memo, seed)
 		}
 		if b.fit == nil && err == nil {
@@ -106,7 +106,7 @@ func (p Profile) fit(ctx context.Context, data *fitter.Data, r Result, memo fitt
 		}
 		b.judgement = p.Selection.judge(b.fit)
 	}
-	p.Selection.vote(ballots, &r)
+	p.Selection.vote(results, &r)
 	r.Criteria = append(coverage, r.Criteria...)
 	return r, nil
 }

@@ -34,6 +34,21 @@ func ProfileNamed(name string) (Profile, error) {
 	return Profile{}, fmt.Errorf("profile %q is unknown; use paper, ztf or lsst", name)
 }
 
+// The thresholds of the surveys' profiles that were set by measurement, on the tuning halves.
+const (
+	// These probabilities of a lens flag about one unlensed supernova in a thousand, on its whole
+	// light curve. Rubin's is lower because its lenses are a smaller share of its supernovae.
+	ztfCandidateProbability, lsstCandidateProbability = 0.035, 0.008
+	// At these an object is marginal: about a third of the above.
+	ztfMarginalProbability, lsstMarginalProbability = 0.01, 0.003
+	// lsstScreenProbability keeps the screen below Rubin's marginal threshold.
+	lsstScreenProbability = 0.002
+	// candidateScore is a Bayes factor of 20, which is strong evidence, and marginalScore one of 4.5.
+	candidateScore, marginalScore = 3, 1.5
+	// lsstSparseScore is the further score for each night that an image lacks. Rubin has few points in each band.
+	lsstSparseScore = 2.25
+)
+
 // ProfileFor returns a survey's default profile. An unknown survey gets ZTF's.
 func ProfileFor(survey alert.Survey) Profile {
 	p := Profile{
@@ -45,21 +60,22 @@ func ProfileFor(survey alert.Survey) Profile {
 			Seeds: 1, Votes: 1, MaxRHat: 1.05, MaxDivergent: 0.02,
 			MinDelay: 10, MarginalDelay: 7, DelayProbability: 0.8,
 			MinMu: 0.25, MaxMu: 4, MuProbability: 0.5,
-			UseScore: true, MinScore: 3, MarginalScore: 1.5, YoungScore: 3, YoungDays: 25, MinImagePoints: 3, MaxScatter: 2,
-			MaxChi2: 3, UseVariability: true, MinProbability: 0.035, MarginalProbability: 0.01,
+			UseScore: true, MinScore: candidateScore, MarginalScore: marginalScore, YoungScore: 3, YoungDays: 25, MinImagePoints: 3, MaxScatter: 2,
+			MaxChi2: 3, UseVariability: true,
+			MinProbability: ztfCandidateProbability, MarginalProbability: ztfMarginalProbability,
 		},
 	}
 	if survey == alert.LSST {
 		p.Name, p.Bands = string(alert.LSST), lightcurve.AllBands()
 		p.Fit.Population.Sky = fitter.DefaultSky(alert.LSST)
-		p.Selection.MinProbability, p.Selection.MarginalProbability = 0.008, 0.003
-		p.Selection.SparseScore = 2.25
-		p.Fit.Screen.Probability = 0.002
+		p.Selection.MinProbability, p.Selection.MarginalProbability = lsstCandidateProbability, lsstMarginalProbability
+		p.Selection.SparseScore = lsstSparseScore
+		p.Fit.Screen.Probability = lsstScreenProbability
 	}
 	return p
 }
 
-// paper is the method of Park et al.
+// paper is the method of Park et al. 2026 (arXiv:2604.27511), whose thresholds these are.
 func paper() Profile {
 	return Profile{
 		Name: "paper", Bands: []lightcurve.Band{lightcurve.G, lightcurve.R},

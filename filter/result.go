@@ -31,7 +31,7 @@ const (
 type Criterion struct {
 	Name      string  `json:"name"`
 	Value     float64 `json:"value"`
-	Relation  string  `json:"relation"` // how Value must stand to Threshold: <, <=, > or >=
+	Relation  string  `json:"relation"` // how Value must compare with Threshold: <, <=, > or >=
 	Threshold float64 `json:"threshold"`
 	Passed    bool    `json:"passed"`
 }
@@ -66,6 +66,25 @@ type Result struct {
 	DelayMeasured bool `json:"delay_measured"`
 	// Host is the galaxy that was weighed, and nil if no catalogue was consulted.
 	Host *fitter.Host `json:"host"`
-	// Fit is that of the representative seed, and nil if the verdict is Insufficient.
+	// Fit is that of the representative seed. It is nil if the verdict is Insufficient, and
+	// after a shortcut of [Profile.Monitor]. Reading one of its fields, such as r.Score, then
+	// panics: test r.Fit first, or ask [Result.LogBayesFactor] and [Result.LensProbability].
 	*fitter.Fit
+}
+
+// LogBayesFactor returns [fitter.Fit.Score], and reports whether there is a fit to have one.
+func (r Result) LogBayesFactor() (score float64, ok bool) {
+	if r.Fit == nil {
+		return 0, false
+	}
+	return r.Score, true
+}
+
+// LensProbability returns [fitter.Lensing.PLensed]. It reports false if there is no fit, or
+// if the profile's model gives no probability, as that of the paper does not.
+func (r Result) LensProbability() (probability float64, ok bool) {
+	if r.Fit == nil || r.PLensed == 0 {
+		return 0, false
+	}
+	return r.PLensed, true
 }

@@ -2,7 +2,7 @@ package filter
 
 import (
 	"github.com/snblend/snblend/fitter"
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
 )
 
 // maxVariableScore is the highest ln Bayes factor of a variable source over two images.
@@ -28,16 +28,17 @@ func imagePoints(f *fitter.Fit) float64 {
 			continue
 		}
 		if first >= max(firstImageShare*(first+second), imageSigma*p.FluxErr) {
-			firstNights[phot.Night(p.MJD)] = true
+			firstNights[lightcurve.Night(p.MJD)] = true
 		}
 		if second >= max(secondImageShare*(first+second), imageSigma*p.FluxErr) {
-			secondNights[phot.Night(p.MJD)] = true
+			secondNights[lightcurve.Night(p.MJD)] = true
 		}
 	}
 	return float64(min(len(firstNights), len(secondNights)))
 }
 
-// sparsePenalty is the further score asked of a pair in which few nights show an image.
+// sparsePenalty is the further score asked of a pair in which few nights show an image:
+// SparseScore * max(0, 5 - nights).
 func (s Selection) sparsePenalty(f *fitter.Fit) float64 {
 	const ampleNights = 5
 	if s.SparseScore == 0 {
@@ -46,13 +47,14 @@ func (s Selection) sparsePenalty(f *fitter.Fit) float64 {
 	return s.SparseScore * max(0, ampleNights-imagePoints(f))
 }
 
-// youngPenalty is the further score asked of a second image that has only just appeared.
-func (s Selection) youngPenalty(f *fitter.Fit) float64 {
+// recentPeakPenalty is the further score asked of a second image that has only just appeared:
+// YoungScore * max(0, 1 - days since its peak / YoungDays).
+func (s Selection) recentPeakPenalty(f *fitter.Fit) float64 {
 	if s.YoungDays == 0 || len(f.Photometry) == 0 {
 		return 0
 	}
-	age := f.Photometry[len(f.Photometry)-1].MJD - f.SecondPeak
-	return s.YoungScore * max(0, 1-age/s.YoungDays)
+	daysSincePeak := f.Photometry[len(f.Photometry)-1].MJD - f.SecondPeak
+	return s.YoungScore * max(0, 1-daysSincePeak/s.YoungDays)
 }
 
 // secondImage returns the criteria of the test on shape alone.

@@ -83,7 +83,7 @@ type judgement struct {
 func (s Selection) judge(f *fitter.Fit) judgement {
 	j := judgement{
 		verdict: Rejected, foundBy: []Signature{}, convergence: s.convergence(f), goodness: s.goodness(f),
-		secondImage: s.secondImage(f, s.MinDelay, s.MinScore+s.youngPenalty(f)+s.sparsePenalty(f)), probability: probable(f, s.MinProbability),
+		secondImage: s.secondImage(f, s.MinDelay, s.MinScore+s.recentPeakPenalty(f)+s.sparsePenalty(f)), probability: probable(f, s.MinProbability),
 	}
 	j.criteria = slices.Concat(j.convergence, j.secondImage, j.goodness, j.probability)
 	if !passed(j.convergence) {

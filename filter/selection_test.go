@@ -77,17 +77,17 @@ func TestThreeOfFiveSeedsCarryTheVote(t *testing.T) {
 		{[]float64{30, 13, 7, lost, lost}, Rejected, 7},
 		{[]float64{30, 13, lost, lost, lost}, Unconverged, lost},
 	} {
-		var ballots []ballot
+		var results []seedResult
 		for _, delay := range c.delays {
-			b := ballot{fit: passing(delay)}
+			b := seedResult{fit: passing(delay)}
 			if delay == lost {
 				b.fit.Diagnostics.RHatDelay = 2
 			}
 			b.verdict, b.criteria = rule.Judge(b.fit)
-			ballots = append(ballots, b)
+			results = append(results, b)
 		}
 		var r Result
-		if rule.vote(ballots, &r); r.Verdict != c.want || r.Delay.Median != c.delay {
+		if rule.vote(results, &r); r.Verdict != c.want || r.Delay.Median != c.delay {
 			t.Errorf("%v: %s at %v, want %s at %v", c.delays, r.Verdict, r.Delay.Median, c.want, c.delay)
 		}
 	}

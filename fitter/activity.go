@@ -20,7 +20,7 @@ const (
 
 // activity returns the means of the first spans of time that show a source far from
 // its peak, and none if there are too few.
-func activity(curve lightcurve.Curve, peak lightcurve.Sample) (witnesses lightcurve.Curve) {
+func activity(curve lightcurve.Curve, peak lightcurve.Sample) (activeEpochs lightcurve.Curve) {
 	for len(curve) > 0 {
 		first := curve[0]
 		var flux, weight float64
@@ -35,10 +35,10 @@ func activity(curve lightcurve.Curve, peak lightcurve.Sample) (witnesses lightcu
 		days := mean.MJD - peak.MJD
 		far := days < -quietBefore || days > quietAfter || mean.Flux < 0 && math.Abs(days) > negativeBeyond
 		if far && math.Abs(mean.Flux) >= max(activeShare*peak.Flux, activeSigma*mean.FluxErr) {
-			witnesses = append(witnesses, mean)
+			activeEpochs = append(activeEpochs, mean)
 		}
-		if len(witnesses) == activeSpans {
-			return witnesses
+		if len(activeEpochs) == activeSpans {
+			return activeEpochs
 		}
 	}
 	return nil

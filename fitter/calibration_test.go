@@ -17,7 +17,7 @@ import (
 // origin and unit are fixed.
 func pairOfIa(points lightcurve.Curve) *populationModel {
 	s := Stream()
-	in := &scene{obs: population.Observe(points, lightcurve.Sample{MJD: 60000, Flux: 1000})}
+	in := &objectData{obs: population.Observe(points, lightcurve.Sample{MJD: 60000, Flux: 1000})}
 	return s.Population.models(in, s.Population.views(in.obs.Bands, s.Population.Sky.census(s.Lens)), s.Lens.compile())[0][2]
 }
 
@@ -74,16 +74,16 @@ func TestThePosteriorIsCalibrated(t *testing.T) {
 			points[i].Flux, points[i].FluxErr = first+second+noise*math.Exp(x[population.LogScatter])*rng.NormFloat64(), noise
 		}
 		m := pairOfIa(points)
-		climber := nuts.NewClimber(append(m.obs.Scales(), 0.15, 0.1))
+		optimizer := nuts.NewOptimizer(append(m.obs.Scales(), 0.15, 0.1))
 		var peaks []nuts.Peak
 		for peakTime := -50.0; peakTime < 60; peakTime += 15 {
 			for _, delay := range m.lens.delays(14) {
-				peaks = append(peaks, climber.Climb(m, m.coordinates(start{peakTime: peakTime, logStretch: m.view.prior.LogStretch(), lens: Draw{Delay: delay, Mu: 1}})))
+				peaks = append(peaks, optimizer.Maximize(m, m.coordinates(start{peakTime: peakTime, logStretch: m.view.prior.LogStretch(), lens: Draw{Delay: delay, Mu: 1}})))
 			}
 		}
 		sampler := Stream().Sampler
 		sampler.Draws = 100
-		post, err := nuts.Sample(t.Context(), climber.Modes(peaks, modeDepth, maxModes), sampler, rng)
+		post, err := nuts.Sample(t.Context(), optimizer.Modes(peaks, modeDepth, maxModes), sampler, rng)
 		if err != nil {
 			t.Fatal(err)
 		}

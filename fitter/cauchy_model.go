@@ -79,7 +79,7 @@ func newCauchyModel(d *Data, bands []BandPeak, lens *lensPrior) *cauchyModel {
 	return m
 }
 
-// ofBand returns band j's share of the coordinates x, or of their slopes.
+// ofBand returns band j's share of the coordinates x, or of their derivatives.
 func (m *cauchyModel) ofBand(j int, x []float64) (envelope, whitened []float64) {
 	own := x[cauchyPerBand*j:][:cauchyPerBand]
 	return own[:perBand], own[perBand:]
@@ -152,34 +152,34 @@ func (m *cauchyModel) LogDensity(x, grad []float64) float64 {
 		logp += float64(len(points))*cauchyLogNorm - deviance/2 + m.whitening.logJacobian
 		var byTerms termVector
 		for k := 1; k < vec.Terms; k++ {
-			prior, slope := m.termPrior.at(terms[k])
+			prior, derivative := m.termPrior.at(terms[k])
 			logp += prior
-			byTerms[k] = slope
+			byTerms[k] = derivative
 		}
 
 		envelope, whitened := m.ofBand(j, x)
-		var slopes vec.Slopes
+		var derivatives vec.Gradient
 		var byEnvelope, byWhitened []float64
 		if grad != nil {
 			byEnvelope, byWhitened = m.ofBand(j, grad)
-			addLikelihoodSlopes(&byTerms, points)
-			sensitivity := m.whitening.pullBack(byWhitened, whitened, byTerms)
-			slopes = m.envelopeSlopes(points, &terms, &sensitivity)
-			byLogMu += slopes.LogMu
-			byDelay += slopes.Delay
+			addLikelihoodGradient(&byTerms, points)
+			sensitivity := m.whitening.chainRule(byWhitened, whitened, byTerms)
+			derivatives = m.envelopeGradient(points, &terms, &sensitivity)
+			byLogMu += derivatives.LogMu
+			byDelay += derivatives.Delay
 		}
-		logp += m.gaussian.bands[j].add(envelope, byEnvelope, &m.envelope, slopes)
+		logp += m.gaussian.bands[j].add(envelope, byEnvelope, &m.envelope, derivatives)
 	}
 	return finite(logp + m.gaussian.lens.add(x, grad, lens, byLogMu, byDelay))
 }
 
-// byResidual is the slope of the point's log likelihood, -ln(1 + r^2), by r.
+// byResidual is the derivative of the point's log likelihood, -ln(1 + r^2), by r.
 func (p *cauchyPoint) byResidual() float64 {
 	return -2 * p.residual / (1 + p.residual*p.residual)
 }
 
-// addLikelihoodSlopes adds the slopes of the points' log likelihood by the coefficients.
-func addLikelihoodSlopes(byTerms *termVector, points []cauchyPoint) {
+// addLikelihoodGradient adds the derivatives of the points' log likelihood by the coefficients.
+func addLikelihoodGradient(byTerms *termVector, points []cauchyPoint) {
 	for i := range points {
 		p := &points[i]
 		byResidual := p.byResidual()
@@ -189,9 +189,9 @@ func addLikelihoodSlopes(byTerms *termVector, points []cauchyPoint) {
 	}
 }
 
-// envelopeSlopes returns the slopes by the envelope and the lens at fixed whitened
-// coefficients. They act only through the rows; sensitivity is from [whitening.pullBack].
-func (m *cauchyModel) envelopeSlopes(points []cauchyPoint, terms *termVector, sensitivity *termMatrix) (s vec.Slopes) {
+// envelopeGradient returns the derivatives by the envelope and the lens at fixed whitened
+// coefficients. They act only through the rows; sensitivity is from [whitening.chainRule].
+func (m *cauchyModel) envelopeGradient(points []cauchyPoint, terms *termVector, sensitivity *termMatrix) (s vec.Gradient) {
 	for i := range points {
 		p := &points[i]
 		byResidual := p.byResidual()
@@ -199,9 +199,9 @@ func (m *cauchyModel) envelopeSlopes(points []cauchyPoint, terms *termVector, se
 		for k := range byRow {
 			byRow[k] = byResidual*terms[k] - p.weight*dotTerms(&sensitivity[k], &p.row)
 		}
-		p.first.addSlopes(&s, &byRow)
+		p.first.addGradient(&s, &byRow)
 		if m.envelope.Mu > 0 {
-			byLogEnvelope := p.second.addSlopes(&s, &byRow)
+			byLogEnvelope := p.second.addGradient(&s, &byRow)
 			derivatives := polynomialSlopes(p.second.polynomials[1]) // T_1 is the argument itself
 			s.LogMu += byLogEnvelope
 			s.Delay += byLogEnvelope*p.logEnvelopeByDelay + p.second.envelope*dotTerms(&derivatives, &byRow)*p.argumentByDelay
@@ -211,9 +211,9 @@ func (m *cauchyModel) envelopeSlopes(points []cauchyPoint, terms *termVector, se
 	return s
 }
 
-// addSlopes adds the image's part to the slopes by ln N, by b / sigma and by ln sigma.
-// It returns the slope by the log of the image's envelope.
-func (image *imageTerms) addSlopes(s *vec.Slopes, byRow *termVector) float64 {
+// addGradient adds the image's part to the derivatives by ln N, by b / sigma and by ln sigma.
+// It returns the derivative by the log of the image's envelope.
+func (image *imageTerms) addGradient(s *vec.Gradient, byRow *termVector) float64 {
 	byLogEnvelope := image.envelope * dotTerms(&image.polynomials, byRow)
 	s.LogN += byLogEnvelope
 	s.B += byLogEnvelope * image.distance

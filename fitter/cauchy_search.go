@@ -14,7 +14,7 @@ const (
 	// weight, the second only those that the first hid, and the third nearly none.
 	cauchyRounds = 3
 	// The Cauchy likelihood forgives misfits, so Gaussian modes that lie this far
-	// down in log mass are still worth a climb, up to so many a round.
+	// down in log mass are still worth optimizing, up to so many a round.
 	cauchyStartDepth = 40
 	cauchyStarts     = 16
 	// halfWeightResidual (errors) halves a point's weight. Plain noise keeps most of
@@ -24,12 +24,12 @@ const (
 
 // cauchyModes is [gaussianModes] for the Cauchy likelihood.
 //
-// It climbs from the Gaussian modes, whose search is wide and fast. An outlier may
+// It optimizes from the Gaussian modes, whose search is wide and fast. An outlier may
 // have moved those or hidden one, so it then weighs down the points that the best
-// Cauchy fit misses, repeats the Gaussian search, and climbs from its modes too.
+// Cauchy fit misses, repeats the Gaussian search, and optimizes from its modes too.
 func cauchyModes(ctx context.Context, d *Data, bands []BandPeak, lens *lensPrior) ([]nuts.Mode, error) {
 	m := newCauchyModel(d, bands, lens)
-	climber := m.climber()
+	optimizer := m.optimizer()
 	var modes []nuts.Mode
 	for range cauchyRounds {
 		var starts [][]float64
@@ -45,20 +45,20 @@ func cauchyModes(ctx context.Context, d *Data, bands []BandPeak, lens *lensPrior
 		}
 		var peaks []nuts.Peak
 		for _, start := range starts {
-			peaks = append(peaks, climber.Climb(m, start))
+			peaks = append(peaks, optimizer.Maximize(m, start))
 		}
-		modes = climber.Modes(peaks, modeDepth, maxModes)
+		modes = optimizer.Modes(peaks, modeDepth, maxModes)
 	}
 	return modes, nil
 }
 
-func (m *cauchyModel) climber() *nuts.Climber {
+func (m *cauchyModel) optimizer() *nuts.Optimizer {
 	band := slices.Concat(envelopeScales, slices.Repeat([]float64{1}, freeTerms))
 	scale := slices.Repeat(band, len(m.points))
 	if m.gaussian.lens != nil {
 		scale = append(scale, chebyshevLensScales...)
 	}
-	return nuts.NewClimber(scale)
+	return nuts.NewOptimizer(scale)
 }
 
 // fromGaussian completes the coordinates of a [chebyshevModel] with the

@@ -23,7 +23,7 @@ type cauchyScene struct {
 	outliers map[float64]float64 // errors added to both bands, by day
 }
 
-func (scene cauchyScene) prepare(t *testing.T, likelihood Likelihood) *Data {
+func (objectData cauchyScene) prepare(t *testing.T, likelihood Likelihood) *Data {
 	t.Helper()
 	const noise = 100 // nJy
 	rng := rand.New(rand.NewPCG(11, 12))
@@ -37,7 +37,7 @@ func (scene cauchyScene) prepare(t *testing.T, likelihood Likelihood) *Data {
 	var curve lightcurve.Curve
 	for day := 0.0; day < 80; day += 1.5 {
 		for _, band := range []lightcurve.Band{lightcurve.G, lightcurve.R} {
-			flux := image(day) + scene.mu*image(day-cauchyTrueDelay) + noise*(rng.NormFloat64()+scene.outliers[day])
+			flux := image(day) + objectData.mu*image(day-cauchyTrueDelay) + noise*(rng.NormFloat64()+objectData.outliers[day])
 			curve = append(curve, lightcurve.Point{MJD: 60000 + day, Band: band, Flux: flux, FluxErr: noise})
 		}
 	}
@@ -52,9 +52,9 @@ func (scene cauchyScene) prepare(t *testing.T, likelihood Likelihood) *Data {
 	return d
 }
 
-func (scene cauchyScene) fit(t *testing.T, likelihood Likelihood) *Fit {
+func (objectData cauchyScene) fit(t *testing.T, likelihood Likelihood) *Fit {
 	t.Helper()
-	f := mustFit(t, scene.prepare(t, likelihood), 1)
+	f := mustFit(t, objectData.prepare(t, likelihood), 1)
 	t.Logf("%s: score %.1f, delay %.1f, mu %.2f, DIC %+.1f, %+v", likelihood, f.Score, f.Delay, f.Mu, f.DeltaDIC, f.Diagnostics)
 	return f
 }
@@ -167,8 +167,8 @@ func checkCauchyFindsTheDouble(t *testing.T, f *Fit, mu float64) {
 }
 
 func TestCauchyFindsACleanDouble(t *testing.T) {
-	scene := cauchyScene{mu: 0.7}
-	checkCauchyFindsTheDouble(t, scene.fit(t, LikelihoodCauchy), scene.mu)
+	objectData := cauchyScene{mu: 0.7}
+	checkCauchyFindsTheDouble(t, objectData.fit(t, LikelihoodCauchy), objectData.mu)
 }
 
 func TestCauchyRejectsASingle(t *testing.T) {
@@ -178,26 +178,26 @@ func TestCauchyRejectsASingle(t *testing.T) {
 }
 
 func TestCauchyTakesNoOutliersForASecondImage(t *testing.T) {
-	scene := cauchyScene{outliers: map[float64]float64{45: 15, 48: 20}}
-	if f := scene.fit(t, LikelihoodGaussian); f.Score < 5 {
+	objectData := cauchyScene{outliers: map[float64]float64{45: 15, 48: 20}}
+	if f := objectData.fit(t, LikelihoodGaussian); f.Score < 5 {
 		t.Errorf("the outliers are meant to mislead the Gaussian fit, but it scores %.1f", f.Score)
 	}
-	if f := scene.fit(t, LikelihoodCauchy); f.Score >= 0 {
+	if f := objectData.fit(t, LikelihoodCauchy); f.Score >= 0 {
 		t.Errorf("a single with outliers scores %.1f", f.Score)
 	}
 }
 
 func TestCauchyFindsADoubleWhoseGaussianModesOutliersHaveMoved(t *testing.T) {
-	scene := cauchyScene{mu: 0.7, outliers: map[float64]float64{33: 25, 43.5: -30, 60: 30, 63: 30}}
-	if f := scene.fit(t, LikelihoodGaussian); math.Abs(f.Delay.Median-cauchyTrueDelay) < 5 {
+	objectData := cauchyScene{mu: 0.7, outliers: map[float64]float64{33: 25, 43.5: -30, 60: 30, 63: 30}}
+	if f := objectData.fit(t, LikelihoodGaussian); math.Abs(f.Delay.Median-cauchyTrueDelay) < 5 {
 		t.Errorf("the outliers are meant to mislead the Gaussian fit, but its delay is %+v", f.Delay)
 	}
-	checkCauchyFindsTheDouble(t, scene.fit(t, LikelihoodCauchy), scene.mu)
+	checkCauchyFindsTheDouble(t, objectData.fit(t, LikelihoodCauchy), objectData.mu)
 }
 
 func TestLikelihoodIsGaussianUnlessCauchyIsNamed(t *testing.T) {
-	scene := cauchyScene{mu: 0.7}
-	if !reflect.DeepEqual(scene.fit(t, ""), scene.fit(t, DefaultChebyshev().Likelihood)) {
+	objectData := cauchyScene{mu: 0.7}
+	if !reflect.DeepEqual(objectData.fit(t, ""), objectData.fit(t, DefaultChebyshev().Likelihood)) {
 		t.Error("the zero value and the default give different fits")
 	}
 	s := Paper()

@@ -64,11 +64,11 @@ func (w *whitening) factorise(gram *termMatrix, precision float64) {
 	}
 	w.logJacobian = -math.Log(determinant)
 
-	var pull termVector // A m
+	var information termVector // A m
 	for i := 1; i < vec.Terms; i++ {
-		pull[i] = -gram[i][0]
+		information[i] = -gram[i][0]
 	}
-	w.mean = w.solveTransposed(w.solve(pull))
+	w.mean = w.solveTransposed(w.solve(information))
 	w.mean[0] = 1
 }
 
@@ -114,15 +114,15 @@ func (w *whitening) whiten(z []float64, terms termVector) {
 	}
 }
 
-// pullBack takes the slopes g of a log density by c, and stores those by z, which
+// chainRule takes the derivatives g of a log density by c, and stores those by z, which
 // are h = L^-1 g, in byZ. At a fixed z, the rows also move c and the Jacobian. It
-// returns the matrix W for which that adds -w W q to the slope by a row q of weight w:
+// returns the matrix W for which that adds -w W q to the derivative by a row q of weight w:
 //
 //	W = B + B',   B = (0, A^-1 g) (1, m)' + L'^-1 P L^-1
 //
 // P is the lower triangle of z h' + I with its diagonal halved, which comes from
 // the derivative of a Cholesky factor.
-func (w *whitening) pullBack(byZ, z []float64, byTerms termVector) (sensitivity termMatrix) {
+func (w *whitening) chainRule(byZ, z []float64, byTerms termVector) (sensitivity termMatrix) {
 	h := w.solve(byTerms)
 	copy(byZ, h[1:])
 

@@ -9,7 +9,7 @@ import (
 )
 
 // perBand counts a band's coordinates. The data fix the envelope near the peak far
-// better than they fix N and b, so the coordinates are the height and slope there
+// better than they fix N and b, so the coordinates are the height and first derivative there
 // of ln(u envelope) against ln u, and then ln sigma. That straightens the posterior.
 const perBand = 3
 
@@ -24,13 +24,13 @@ type chebyshevBand struct {
 
 func (b *chebyshevBand) coordinates(logN, centre, logSigma float64) []float64 {
 	lead := centre - b.pivot
-	slope := lead * math.Exp(-2*logSigma)
-	return []float64{logN - slope*lead/2, slope, logSigma}
+	derivative := lead * math.Exp(-2*logSigma)
+	return []float64{logN - derivative*lead/2, derivative, logSigma}
 }
 
 // add returns the log prior at a band's coordinates x, whose envelope is e. Unless
-// grad is nil, it sets their slopes from the likelihood's.
-func (b *chebyshevBand) add(x, grad []float64, e *vec.Envelope, s vec.Slopes) float64 {
+// grad is nil, it sets their derivatives from the likelihood's.
+func (b *chebyshevBand) add(x, grad []float64, e *vec.Envelope, s vec.Gradient) float64 {
 	logN, byLogN := b.priors[0].at(e.LogN)
 	centre, byCentre := b.priors[1].at(e.B)
 	logSigma, byLogSigma := b.priors[2].at(x[2])
@@ -105,12 +105,12 @@ func (m *chebyshevModel) LogDensity(x, grad []float64) float64 {
 		band := &m.bands[j]
 		l := m.design(j, x, lens)
 		logp += l.Integrate()
-		var s vec.Slopes
+		var s vec.Gradient
 		var own []float64
 		if grad != nil {
 			own = grad[perBand*j:]
 			l.Moments(m.moments[:])
-			s = vec.Push(band.blocks, &m.envelope, &m.moments)
+			s = vec.DesignGradient(band.blocks, &m.envelope, &m.moments)
 			byLogMu += s.LogMu
 			byDelay += s.Delay
 		}

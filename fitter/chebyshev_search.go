@@ -9,8 +9,8 @@ import (
 )
 
 // search finds the modes of each band's one-image fit and of the joint two-image fit.
-func (c Chebyshev) search(ctx context.Context, d *Data) (*hypotheses, error) {
-	h := &hypotheses{photometry: d.Points, lens: d.settings.Lens.compile()}
+func (c Chebyshev) search(ctx context.Context, d *Data) (*modelPair, error) {
+	h := &modelPair{photometry: d.Points, lens: d.settings.Lens.compile()}
 	findModes := gaussianModes
 	if c.Likelihood == LikelihoodCauchy {
 		findModes = cauchyModes
@@ -36,22 +36,22 @@ func gaussianModes(ctx context.Context, d *Data, bands []BandPeak, lens *lensPri
 
 // modes returns at most n modes, whose log masses are within depth of the heaviest's.
 func (m *chebyshevModel) modes(ctx context.Context, depth float64, n int) ([]nuts.Mode, error) {
-	climber := m.climber()
+	optimizer := m.optimizer()
 	if m.lens == nil {
-		return climber.Modes(m.oneImagePeaks(climber), depth, n), nil
+		return optimizer.Modes(m.oneImagePeaks(optimizer), depth, n), nil
 	}
-	peaks, err := m.twoImagePeaks(ctx, climber)
+	peaks, err := m.twoImagePeaks(ctx, optimizer)
 	if err != nil {
 		return nil, err
 	}
-	return climber.Modes(peaks, depth, n), nil
+	return optimizer.Modes(peaks, depth, n), nil
 }
 
-// oneImagePeaks climbs from a grid of shapes of the model's only band.
-func (m *chebyshevModel) oneImagePeaks(climber *nuts.Climber) []nuts.Peak {
+// oneImagePeaks optimizes from a grid of shapes of the model's only band.
+func (m *chebyshevModel) oneImagePeaks(optimizer *nuts.Optimizer) []nuts.Peak {
 	var peaks []nuts.Peak
 	for _, start := range m.bands[0].starts([]float64{-1.5, -0.75, 0, 0.75}, []float64{-1.5, -0.5, 0.5}, []float64{-2, 0, 1.5}) {
-		peaks = append(peaks, climber.Climb(m, start))
+		peaks = append(peaks, optimizer.Maximize(m, start))
 	}
 	return peaks
 }
@@ -62,12 +62,12 @@ var (
 	chebyshevLensScales = []float64{0.15, 0.1}
 )
 
-func (m *chebyshevModel) climber() *nuts.Climber {
+func (m *chebyshevModel) optimizer() *nuts.Optimizer {
 	scale := slices.Repeat(envelopeScales, len(m.bands))
 	if m.lens != nil {
 		scale = append(scale, chebyshevLensScales...)
 	}
-	return nuts.NewClimber(scale)
+	return nuts.NewOptimizer(scale)
 }
 
 // starts returns a grid of shapes; its axes are in standard deviations of the priors.
@@ -84,10 +84,10 @@ func (b *chebyshevBand) starts(centres, widths, heights []float64) [][]float64 {
 	return out
 }
 
-// twoImagePeaks climbs from a grid of delays. Given the lens, the bands are
+// twoImagePeaks optimizes from a grid of delays. Given the lens, the bands are
 // independent and each has modes of its own, so it then restarts the best
 // peaks with one band's shape changed at a time.
-func (m *chebyshevModel) twoImagePeaks(ctx context.Context, climber *nuts.Climber) ([]nuts.Peak, error) {
+func (m *chebyshevModel) twoImagePeaks(ctx context.Context, optimizer *nuts.Optimizer) ([]nuts.Peak, error) {
 	const (
 		delayGap    = 3.5 // days
 		restartFrom = 25  // a peak this far down may still have a better shape in one band
@@ -99,18 +99,18 @@ func (m *chebyshevModel) twoImagePeaks(ctx context.Context, climber *nuts.Climbe
 			for j := range m.bands {
 				start = append(start, m.bands[j].starts([]float64{s.centre}, []float64{s.width}, []float64{-1})[0]...)
 			}
-			peaks = append(peaks, climber.Climb(m, append(start, m.lens.coordinates(Draw{delay, s.mu})...)))
+			peaks = append(peaks, optimizer.Maximize(m, append(start, m.lens.coordinates(Draw{delay, s.mu})...)))
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 	}
 	for j := range m.bands {
-		for _, mode := range climber.Modes(peaks, restartFrom, maxModes) {
+		for _, mode := range optimizer.Modes(peaks, restartFrom, maxModes) {
 			for _, shape := range m.bands[j].starts([]float64{-1.2, -0.3, 0.6}, []float64{-1.5, 0}, []float64{-0.5}) {
 				start := slices.Clone(mode.X)
 				copy(start[perBand*j:], shape)
-				peaks = append(peaks, climber.Climb(m, start))
+				peaks = append(peaks, optimizer.Maximize(m, start))
 			}
 			if err := ctx.Err(); err != nil {
 				return nil, err

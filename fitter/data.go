@@ -13,7 +13,7 @@ type family interface {
 	validate() error
 	// prepare fills d's exported fields from valid measurements in time order.
 	prepare(curve lightcurve.Curve, d *Data)
-	search(ctx context.Context, d *Data) (*hypotheses, error)
+	search(ctx context.Context, d *Data) (*modelPair, error)
 }
 
 // BandPeak is where a band is brightest, as estimated without a model.
@@ -42,7 +42,7 @@ type Data struct {
 	Host *Host
 
 	settings Settings
-	found    *hypotheses // the modes, which no seed affects
+	found    *modelPair // the modes, which no seed affects
 	memo     Memo
 }
 

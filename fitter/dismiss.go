@@ -18,6 +18,7 @@ func (d *Data) Memo() Memo { return d.memo }
 // thresholds, and nil if [Data.Fit] is needed.
 //
 // A second image may appear on any night, so it tries every delay afresh, but for one class.
+// A caller that needs no fit of such an object saves far more with [Data.Estimate].
 func (d *Data) Dismiss(ctx context.Context, memo Memo, seed uint64) (*Fit, error) {
 	s := d.settings
 	if len(d.Points) == 0 || s.Family != FamilyPopulation || s.Screen.Draws == 0 {
@@ -33,7 +34,7 @@ func (d *Data) Dismiss(ctx context.Context, memo Memo, seed uint64) (*Fit, error
 	h.one[0].modes, h.two.modes = one.modes(), two.modes()
 	rng := rand.New(rand.NewPCG(seed, 0))
 	c, err := h.screen(s.Screen.Draws, rng)
-	if err != nil || !s.Screen.hopeless(c, dismissMargin) || ctx.Err() != nil {
+	if err != nil || !s.Screen.rejects(c, dismissMargin) || ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	return d.summarise(h, c, rng), nil

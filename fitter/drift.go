@@ -15,7 +15,8 @@ import (
 // Drift describes how the blend's position moves, if it is two images.
 type Drift struct {
 	// Score is the natural log of the Bayes factor of a position that follows the two
-	// images' flux ratio over one that stays put, given two images in the photometry.
+	// images' flux ratio over one that stays put, given two images in the photometry
+	// (Springer and Ofek 2021). docs/method.md has the formula.
 	Score float64 `json:"score"`
 	// Separation (arcsec) and Angle (degrees east of north) lead from the first image to
 	// the second. The angle's median is from 0 to 360, and its bounds may lie outside that.
@@ -75,9 +76,9 @@ func (m *populationModel) logDrift(x []float64, lens Draw) float64 {
 		return 0
 	}
 	if m.lens != nil {
-		return m.track.Weigh(m.secondShares(x, lens)).LogBayesFactor
+		return m.track.Fit(m.secondShares(x, lens)).LogBayesFactor
 	}
-	moving := m.track.Weigh(m.secondShares(x, Draw{Delay: shortDelay, Mu: 1})).LogBayesFactor
+	moving := m.track.Fit(m.secondShares(x, Draw{Delay: shortDelay, Mu: 1})).LogBayesFactor
 	return logAdd(math.Log1p(-shortShare), math.Log(shortShare)+moving)
 }
 
@@ -99,7 +100,7 @@ func describeDrift(draws []nuts.Draw, score float64, rng *rand.Rand) *Drift {
 		for i, share := range shares {
 			d.Track[i].Share += share / float64(len(draws))
 		}
-		east, north := track.Weigh(shares).Draw(rng)
+		east, north := track.Fit(shares).Draw(rng)
 		separations, angles = append(separations, math.Hypot(east, north)), append(angles, degrees(east, north))
 		sumEast, sumNorth = sumEast+east, sumNorth+north
 	}

@@ -69,7 +69,7 @@ func driftScore(track *astrometry.Track) float64 {
 	for _, p := range track.Positions {
 		shares = append(shares, 1/(1+math.Exp((middle-p.MJD)/handover)))
 	}
-	return track.Weigh(shares).LogBayesFactor
+	return track.Fit(shares).LogBayesFactor
 }
 
 // None of these sources is a lensed supernova. Most are variable stars and active nuclei.

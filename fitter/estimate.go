@@ -56,10 +56,10 @@ func (d *Data) Estimate(searchAbove, searchBelow float64) (Estimate, bool) {
 	if len(two.masses.draws) == 0 {
 		return Estimate{}, false
 	}
-	lensing, without := h.rivals.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
+	lensing, without := h.oddsInputs.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
 	if lensing.Evidence.LogOdds() > searchAbove && lensing.Evidence.LogOdds() < searchBelow {
 		one.startEachRange()
-		lensing, without = h.rivals.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
+		lensing, without = h.oddsInputs.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
 	}
 	e := Estimate{
 		LogOdds:       lensing.Evidence.LogOdds(),
@@ -69,7 +69,7 @@ func (d *Data) Estimate(searchAbove, searchBelow float64) (Estimate, bool) {
 	pair := two.peaks[floats.MaxIdx(two.masses.logPart[shapeAlone])]
 	e.SecondPeak = modelOf(pair).obs.Origin + startAt(pair).peakTime + startAt(pair).lens.Delay
 	if without.best.name == classVariable {
-		e.Baseline = d.variableBaseline(h.rivals.variable.LogRate)
+		e.Baseline = d.variableBaseline(h.oddsInputs.variable.LogRate)
 	} else {
 		e.Baseline = d.transientBaseline(one)
 	}
@@ -90,15 +90,15 @@ type quickSearch struct {
 }
 
 func newQuickSearch(s *modeSearch) *quickSearch {
-	s.climber.Tolerance = quickTolerance
+	s.optimizer.Tolerance = quickTolerance
 	return &quickSearch{modeSearch: s, logVolume: math.NaN()}
 }
 
 // optimize finds the peak above a start, and measures its curvature if it may matter.
 func (s *quickSearch) optimize(from nuts.Peak) nuts.Peak {
-	p := s.climber.ClimbAbove(from.Target, from.X, s.highest-quickGiveUpDepth)
+	p := s.optimizer.MaximizeAbove(from.Target, from.X, s.highest-quickGiveUpDepth)
 	if p.LogDensity > s.highest-curvatureDepth {
-		s.logVolume = s.climber.MeasureCurvature(p)
+		s.logVolume = s.optimizer.MeasureCurvature(p)
 	}
 	s.highest = max(s.highest, p.LogDensity)
 	return p
@@ -111,8 +111,8 @@ func (s *quickSearch) knows(p nuts.Peak) bool {
 	})
 }
 
-// keep records a new peak, and returns its height under each account's prior.
-func (s *quickSearch) keep(p nuts.Peak) byAccount {
+// keep records a new peak, and returns its height under each hypothesis's prior.
+func (s *quickSearch) keep(p nuts.Peak) byHypothesis {
 	if math.IsInf(p.LogDensity, -1) || math.IsNaN(s.logVolume) {
 		return impossible()
 	}
@@ -128,19 +128,19 @@ func (s *quickSearch) keep(p nuts.Peak) byAccount {
 	return heights
 }
 
-// sweep is [modeSearch.sweep] for the three accounts that a verdict depends on.
+// sweep is [modeSearch.sweep] for the three hypotheses that a verdict depends on.
 func (s *quickSearch) sweep(models []*populationModel, from nuts.Peak, depth float64) {
 	first := s.keep(from)
 	for _, step := range []int{-1, 1} {
 		last, lastHeights := from, first
 		for i := slices.Index(models, modelOf(from)) + step; i >= 0 && i < len(models); i += step {
-			next := s.climber.ClimbAgain(models[i], last.X, s.highest-quickGiveUpDepth)
+			next := s.optimizer.Resume(models[i], last.X, s.highest-quickGiveUpDepth)
 			heights := s.keep(next)
-			rising := func(a account) bool { return heights[a] > lastHeights[a]+1 }
-			matters := func(a account) bool { return rising(a) || heights[a] > s.best[a]-depth }
+			rising := func(a hypothesis) bool { return heights[a] > lastHeights[a]+1 }
+			matters := func(a hypothesis) bool { return rising(a) || heights[a] > s.best[a]-depth }
 			promising := matters(shapeAlone) || matters(unlensedWithHost) || matters(lensedWithDrift)
-			hopeless := next.LogDensity < s.highest-quickGiveUpDepth && next.LogDensity < last.LogDensity+1
-			if !promising || hopeless {
+			farBelow := next.LogDensity < s.highest-quickGiveUpDepth && next.LogDensity < last.LogDensity+1
+			if !promising || farBelow {
 				break
 			}
 			last, lastHeights = next, heights
@@ -175,9 +175,9 @@ func (s *quickSearch) startEachRange() {
 	for _, models := range s.byClass {
 		for i := 1; i < len(models) && models[i].class.supernova(); i += 2 {
 			for _, from := range models[i].ranked(starts)[:2] {
-				p := s.climb(from.Target, from.X)
+				p := s.maximize(from.Target, from.X)
 				if p.LogDensity > s.highest-quickGiveUpDepth && !s.knows(p) {
-					s.logVolume = s.climber.MeasureCurvature(p)
+					s.logVolume = s.optimizer.MeasureCurvature(p)
 					s.sweep(models, p, quickSweepDepth)
 				}
 			}
@@ -187,14 +187,14 @@ func (s *quickSearch) startEachRange() {
 
 // startPairs looks for two images in three ways.
 func (s *quickSearch) startPairs(one *quickSearch) {
-	scouts := s.scouts(one.modeSearch, false)[0]
-	starts := scouts[0].lens.startingPairs()
+	typeIa := s.pairModels(one.modeSearch, false)[0]
+	starts := typeIa[0].lens.startingPairs()
 
 	// Most pairs that can be told from one image are of type Ia, so the best few starts are tried there.
-	ranked := modelOf(bestStart(scouts, starts[0])).ranked(starts)
-	pairs := mapped(ranked[:min(quickPairs, len(ranked))], func(from nuts.Peak) nuts.Peak { return s.climb(from.Target, from.X) })
+	ranked := modelOf(bestStart(typeIa, starts[0])).ranked(starts)
+	pairs := mapped(ranked[:min(quickPairs, len(ranked))], func(from nuts.Peak) nuts.Peak { return s.maximize(from.Target, from.X) })
 	for _, best := range nuts.Highest(pairs, 0, 1) {
-		s.logVolume = s.climber.MeasureCurvature(best)
+		s.logVolume = s.optimizer.MeasureCurvature(best)
 		// A pair's best redshift may lie far from where it was found, across a shallow dip.
 		s.sweep(s.byClass[0], best, sweepDepth)
 	}
@@ -210,9 +210,9 @@ func (s *quickSearch) startPairs(one *quickSearch) {
 		from.lens = starts[0].lens
 		from.peakTime -= from.lens.Delay * from.lens.Mu / (1 + from.lens.Mu) // keeps the light's mean time
 		s.sweep(models, s.optimize(nuts.Peak{Target: models[i], X: models[i].coordinates(from)}), quickSweepDepth)
-		if models[0].class != scouts[0].class {
+		if models[0].class != typeIa[0].class {
 			wide := models[i].ranked(starts[min(2, len(starts)-1):])[0]
-			pairs = append(pairs, s.climb(wide.Target, wide.X))
+			pairs = append(pairs, s.maximize(wide.Target, wide.X))
 		}
 	}
 

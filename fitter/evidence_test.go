@@ -104,10 +104,10 @@ func TestTheEvidenceIsThatOfBruteForce(t *testing.T) {
 
 	h, oneImage, twoImages := s.Population.observe(d)
 	one, two := integrate(d, oneImage.byClass, s.Population.OneImage, 1), integrate(d, twoImages.byClass, s.Population.TwoImages, 2)
-	r := h.rivals
+	r := h.oddsInputs
 	supernovae := one.unlensedWithHost + (one.peculiar+two.peculiar)*math.Exp(r.logAnyWithHost)
-	rivals := supernovae + one.impostor + math.Exp(r.variable.LogRate+r.logVariableHost)
-	odds := (one.lensedWithHost + two.lensedWithHost) / rivals
+	oddsInputs := supernovae + one.impostor + math.Exp(r.variable.LogRate+r.logVariableHost)
+	odds := (one.lensedWithHost + two.lensedWithHost) / oddsInputs
 	for _, c := range []struct {
 		name      string
 		got, want float64
@@ -118,7 +118,7 @@ func TestTheEvidenceIsThatOfBruteForce(t *testing.T) {
 		{name: "ln odds", got: math.Log(f.PLensed / (1 - f.PLensed)), want: math.Log(odds)},
 		{name: "the sum of the terms", got: f.Evidence.LogOdds(), want: math.Log(odds)},
 		{name: "prior and brightness", got: f.Evidence.Prior + f.Evidence.Brightness, want: math.Log(one.magnified / (one.unlensed + one.peculiar*math.Exp(r.logAny)))},
-		{name: "the loss to what is no supernova", got: f.Evidence.NotSupernova, want: math.Log(supernovae / rivals)},
+		{name: "the loss to what is no supernova", got: f.Evidence.NotSupernova, want: math.Log(supernovae / oddsInputs)},
 	} {
 		t.Logf("%s: %.3f, by brute force %.3f", c.name, c.got, c.want)
 		if !(math.Abs(c.got-c.want) <= 0.2) {

@@ -42,14 +42,14 @@ type part struct {
 	modes []nuts.Mode
 }
 
-// hypotheses holds the two models, ready to sample.
-type hypotheses struct {
+// modelPair holds the two models, ready to sample.
+type modelPair struct {
 	one        []part
 	two        part
 	lens       *lensPrior
 	photometry lightcurve.Curve
-	// rivals is nil for a family that compares shapes alone.
-	rivals *rivals
+	// oddsInputs is nil for a family that compares shapes alone.
+	oddsInputs *oddsInputs
 }
 
 // Fit samples both models. The same data, settings and seed give the same fit.
@@ -86,10 +86,10 @@ type comparison struct {
 }
 
 // compare takes a posterior for each of h.parts.
-func (h *hypotheses) compare(posteriors []*nuts.Posterior, sampler string, rng *rand.Rand) (comparison, error) {
+func (h *modelPair) compare(posteriors []*nuts.Posterior, sampler string, rng *rand.Rand) (comparison, error) {
 	last := len(posteriors) - 1
 	c := comparison{sampler: sampler, chains: posteriors[last], one: posteriors[:last], two: posteriors[last]}
-	if h.rivals == nil {
+	if h.oddsInputs == nil {
 		return c, nil
 	}
 	one, two := reweigh(c.one[0]), reweigh(c.two)
@@ -101,7 +101,7 @@ func (h *hypotheses) compare(posteriors []*nuts.Posterior, sampler string, rng *
 	// Brightness and positions sharpen the delay, but the score is the shape's alone.
 	c.two.LogEvidence = twoByShape
 	driftScore := two.logEvidence(shapeWithDrift) - twoByShape
-	c.lensing = h.rivals.weigh(one, two, rng)
+	c.lensing = h.oddsInputs.weigh(one, two, rng)
 	c.lensing.Drift = describeDrift(thin(c.two.Chains[0], len(c.two.Chains[0])/4+1), driftScore, rng)
 	return c, nil
 }
@@ -116,7 +116,7 @@ func (c comparison) score() float64 {
 }
 
 // summarise completes the draws with their shapes.
-func (d *Data) summarise(h *hypotheses, c comparison, rng *rand.Rand) *Fit {
+func (d *Data) summarise(h *modelPair, c comparison, rng *rand.Rand) *Fit {
 	most := math.MaxInt
 	if c.sampler == SamplerImportance {
 		most = roughDraws
@@ -134,16 +134,16 @@ func (d *Data) summarise(h *hypotheses, c comparison, rng *rand.Rand) *Fit {
 	}
 	f.findPeaks()
 	d.memo = nil
-	if c.sampler == SamplerImportance && d.settings.Screen.hopeless(c, dismissMargin) {
+	if c.sampler == SamplerImportance && d.settings.Screen.rejects(c, dismissMargin) {
 		d.memo = h.memo(d.Bands[0].Peak.MJD)
 	}
 	return f
 }
 
-func (h *hypotheses) parts() []part { return append(slices.Clone(h.one), h.two) }
+func (h *modelPair) parts() []part { return append(slices.Clone(h.one), h.two) }
 
 // screen compares the models by importance sampling around their modes.
-func (h *hypotheses) screen(draws int, rng *rand.Rand) (comparison, error) {
+func (h *modelPair) screen(draws int, rng *rand.Rand) (comparison, error) {
 	var posteriors []*nuts.Posterior
 	for _, p := range h.parts() {
 		post, err := nuts.Importance(p.modes, draws, rng)
@@ -155,18 +155,18 @@ func (h *hypotheses) screen(draws int, rng *rand.Rand) (comparison, error) {
 	return h.compare(posteriors, SamplerImportance, rng)
 }
 
-// hopeless reports whether both ways of finding a lens fall short of the screen's
+// rejects reports whether both ways of finding a lens fall short of the screen's
 // thresholds, by a margin in natural logs.
-func (s Screen) hopeless(c comparison, margin float64) bool {
+func (s Screen) rejects(c comparison, margin float64) bool {
 	improbable := s.Probability == 0 || c.lensing.PLensed < s.Probability*math.Exp(-margin)
 	return s.Draws > 0 && improbable && c.score() < s.Score-margin
 }
 
-// sample compares the models by their chains, unless the screen finds a lens hopeless.
-func (h *hypotheses) sample(ctx context.Context, s Settings, rng *rand.Rand) (comparison, error) {
+// sample compares the models by their chains, unless the screen rejects the object.
+func (h *modelPair) sample(ctx context.Context, s Settings, rng *rand.Rand) (comparison, error) {
 	if s.Screen.Draws > 0 {
 		c, err := h.screen(s.Screen.Draws, rng)
-		if err != nil || s.Screen.hopeless(c, 0) {
+		if err != nil || s.Screen.rejects(c, 0) {
 			return c, err
 		}
 	}

@@ -29,7 +29,7 @@ func checkGradient(t *testing.T, target nuts.Target, x []float64) {
 		want := fd.Gradient(nil, func(x []float64) float64 { return target.LogDensity(x, nil) }, at, &fd.Settings{Formula: fd.Central, Step: 1e-5})
 		for i := range want {
 			if !(math.Abs(grad[i]-want[i]) <= 1e-3+1e-5*math.Abs(want[i])) {
-				t.Errorf("at %.3f: slope %d is %g, differences give %g", at, i, grad[i], want[i])
+				t.Errorf("at %.3f: derivative %d is %g, differences give %g", at, i, grad[i], want[i])
 			}
 		}
 	}

@@ -25,7 +25,7 @@ type Host struct {
 	// Offset is the angle between the galaxy's centre and the transient, in arcsec.
 	Offset *float64 `json:"offset"`
 	// AGN is set if a catalogue lists an active galactic nucleus there. It favours
-	// the accounts that are no supernova, and so lowers the probability of a lens.
+	// the hypotheses that are no supernova, and so lowers the probability of a lens.
 	AGN bool `json:"agn"`
 	// Source says where all this came from: "table", or what an alert gave
 	// ("pan-starrs", "fink", "sherlock" or "template"). The fit does not depend on it.

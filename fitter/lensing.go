@@ -6,6 +6,9 @@ package fitter
 type Lensing struct {
 	// PLensed is the probability that the object is a strongly lensed supernova,
 	// at the rates at which lenses and their impostors occur. It is never 0 or 1.
+	// With Z the rate at which a hypothesis makes these data,
+	//
+	//	PLensed / (1 - PLensed) = Z_lensed / (Z_unlensed supernova + Z_other transient + Z_variable)
 	PLensed float64 `json:"p_lensed,omitzero"`
 	// Evidence splits the log odds of PLensed by where they come from.
 	Evidence Evidence `json:"evidence,omitzero"`
@@ -14,7 +17,7 @@ type Lensing struct {
 	Class         string   `json:"class,omitzero"`
 	Redshift      Interval `json:"redshift,omitzero"`
 	Magnification Interval `json:"magnification,omitzero"`
-	// Alternative is the likeliest account in which the object is not lensed.
+	// Alternative is the likeliest hypothesis in which the object is not lensed.
 	Alternative Alternative `json:"alternative,omitzero"`
 	// Drift is nil unless at least four detections have positions.
 	Drift *Drift `json:"drift,omitzero"`
@@ -24,8 +27,8 @@ type Lensing struct {
 
 // Variability tests two images against an active nucleus or a variable star.
 type Variability struct {
-	// Score is the natural log of the Bayes factor of a damped random walk over two
-	// images. Like [Fit.Score], it leaves the brightness free.
+	// Score is the natural log of the Bayes factor of a damped random walk (Kelly et al.
+	// 2009) over two images. Like [Fit.Score], it leaves the brightness free.
 	Score float64 `json:"score"`
 	// Active says that the source also varied long before or after the fitted points.
 	Active bool `json:"active"`
@@ -46,7 +49,7 @@ type Evidence struct {
 	Host float64 `json:"host"`
 	// Drift is what the motion of the position, or its absence, says; 0 without positions.
 	Drift float64 `json:"drift"`
-	// NotSupernova is the loss to accounts that are no supernova at all. It is never positive.
+	// NotSupernova is the loss to hypotheses that are no supernova at all. It is never positive.
 	NotSupernova float64 `json:"not_supernova"`
 }
 
@@ -55,12 +58,12 @@ func (e Evidence) LogOdds() float64 {
 	return e.Prior + e.Brightness + e.Delay + e.Host + e.Drift + e.NotSupernova
 }
 
-// Alternative is an account of an object without a lens.
+// Alternative is a hypothesis of an object without a lens.
 type Alternative struct {
 	// Class is a class of supernova, or of what is none, such as "variable" or "tde".
 	Class string `json:"class"`
-	// Probability is that of this class, unlensed, among all accounts.
+	// Probability is that of this class, unlensed, among all hypotheses.
 	Probability float64 `json:"probability"`
-	// Redshift is the median under this account, or 0 for a class that has none.
+	// Redshift is the median under this hypothesis, or 0 for a class that has none.
 	Redshift float64 `json:"redshift"`
 }

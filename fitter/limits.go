@@ -12,7 +12,7 @@ const (
 	// limitWidth is the width, in the exposure's errors, of the Gaussian about zero flux
 	// that stands for a non-detection. Flux at the 5-sigma limit is then two widths out.
 	limitWidth = 2.5
-	// limitSpan (days) is the time for which a band's deepest limit stands. A source just
+	// limitSpan (days) is the time within which only a band's deepest limit counts. A source just
 	// below the limit is missed night after night, so more of them add little.
 	limitSpan = 4
 )

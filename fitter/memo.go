@@ -12,8 +12,8 @@ import (
 type Memo []byte
 
 // memo is nil for a family that has no use for one.
-func (h *hypotheses) memo(origin float64) Memo {
-	if h.rivals == nil {
+func (h *modelPair) memo(origin float64) Memo {
+	if h.oddsInputs == nil {
 		return nil
 	}
 	return binary.LittleEndian.AppendUint32(nil, math.Float32bits(float32(origin+h.one[0].modes[0].X[population.PeakTime])))

@@ -12,7 +12,7 @@ import (
 	"github.com/snblend/snblend/lightcurve"
 )
 
-// These name the accounts that have no class of their own.
+// These name the hypotheses that have no class of their own.
 const (
 	classVariable = "variable" // a source that varies all the time
 	classPeculiar = "peculiar" // an unlensed supernova that is unlike its class
@@ -31,8 +31,8 @@ const (
 	sourceDraws = 300
 )
 
-// rivals is what the odds of a lens depend on, besides the draws of the two models.
-type rivals struct {
+// oddsInputs is what the odds of a lens depend on, besides the draws of the two models.
+type oddsInputs struct {
 	variable variable.Evidence
 	// logVariableHost is the log likelihood of the galaxy if the source is a variable.
 	logVariableHost float64
@@ -46,25 +46,25 @@ type rivals struct {
 	logAny, logAnyWithHost float64
 }
 
-func newRivals(d *Data, s *scene, points lightcurve.Curve) *rivals {
+func newOddsInputs(d *Data, s *objectData, points lightcurve.Curve) *oddsInputs {
 	rate, withHost := census.AnySupernova(math.Log(s.obs.Unit), s.galaxy)
-	return &rivals{
+	return &oddsInputs{
 		onAGN:       d.Host != nil && d.Host.AGN,
 		wandering:   d.settings.Population.Sky.wandering(),
 		logComplete: d.settings.Population.Sky.logComplete(lightcurve.Magnitude(s.obs.Unit)),
 		logAny:      math.Log(rate / population.FreeDensity), logAnyWithHost: math.Log(withHost / population.FreeDensity),
-		variable: variable.Weigh(points), logVariableHost: math.Log(s.galaxy.Variable()),
+		variable: variable.Marginalize(points), logVariableHost: math.Log(s.galaxy.Variable()),
 		active: len(d.Activity) > 0, logPriorOdds: math.Log(d.settings.Population.Sky.lensedPerUnlensed()),
 	}
 }
 
-// weigh compares all accounts. With Z an account's evidence, which is the rate at which
+// weigh compares all hypotheses. With Z a hypothesis's evidence, which is the rate at which
 // it makes such data,
 //
 //	odds = (Z_lensed,1 + Z_lensed,2) / (Z_unlensed + Z_peculiar + Z_other + Z_variable)
 //
 // where 1 and 2 are the one-image and the two-image model.
-func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
+func (r *oddsInputs) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 	both := one.join(two)
 	l, without := r.odds(one, two, both)
 	l.describeSource(both, rng)
@@ -74,13 +74,13 @@ func (r *rivals) weigh(one, two *reweighted, rng *rand.Rand) Lensing {
 }
 
 // odds returns the probability of a lens with its terms, and the evidence without a lens.
-func (r *rivals) odds(one, two, both *reweighted) (Lensing, unlensedEvidence) {
-	// An account that none of the draws supports is taken to be this far behind the
+func (r *oddsInputs) odds(one, two, both *reweighted) (Lensing, unlensedEvidence) {
+	// A hypothesis that none of the draws supports is taken to be this far behind the
 	// shape alone, which keeps every term finite. A lens is further behind still: a light
-	// curve that nothing accounts for, such as one in the wrong unit, is no sign of one.
+	// curve that nothing explains, such as one in the wrong unit, is no sign of one.
 	const behind, lensBehind = 60, 30
 	least := one.logEvidence(shapeAlone) - behind
-	evidence := func(draws *reweighted, a account) float64 { return max(draws.logEvidence(a), least-lensBehind) }
+	evidence := func(draws *reweighted, a hypothesis) float64 { return max(draws.logEvidence(a), least-lensBehind) }
 	ordinary := max(one.logEvidence(unlensed), least)
 
 	without := r.withoutLens(one, both, least)
@@ -111,7 +111,7 @@ func (r *rivals) odds(one, two, both *reweighted) (Lensing, unlensedEvidence) {
 }
 
 // logActive is the log of the factor on every supernova, lensed or not, that the source's history gives.
-func (r *rivals) logActive() float64 {
+func (r *oddsInputs) logActive() float64 {
 	if r.active {
 		return math.Log(activeSupernova)
 	}
@@ -119,15 +119,15 @@ func (r *rivals) logActive() float64 {
 }
 
 // logOnAGN is the log of the factor that a catalogue's label of an active nucleus gives. It
-// spares the peculiar account, since a nucleus can flare in a supernova's shape at any brightness.
-func (r *rivals) logOnAGN() float64 {
+// spares the peculiar hypothesis, since a nucleus can flare in a supernova's shape at any brightness.
+func (r *oddsInputs) logOnAGN() float64 {
 	if r.onAGN {
 		return math.Log(supernovaOnAGN)
 	}
 	return 0
 }
 
-// unlensedEvidence holds the log evidences of the accounts without a lens, with the galaxy.
+// unlensedEvidence holds the log evidences of the hypotheses without a lens, with the galaxy.
 type unlensedEvidence struct {
 	// supernovae includes the peculiar ones, and leaves out the source's history.
 	supernovae float64
@@ -135,8 +135,8 @@ type unlensedEvidence struct {
 	best       classEvidence
 }
 
-// withoutLens sums the accounts without a lens. That of the supernovae is no lower than least.
-func (r *rivals) withoutLens(one, both *reweighted, least float64) unlensedEvidence {
+// withoutLens sums the hypotheses without a lens. That of the supernovae is no lower than least.
+func (r *oddsInputs) withoutLens(one, both *reweighted, least float64) unlensedEvidence {
 	u := unlensedEvidence{supernovae: max(least, both.logEvidence(peculiar)+r.logAnyWithHost), all: math.Inf(-1)}
 	classless := []classEvidence{
 		{name: classPeculiar, logEvidence: u.supernovae + r.logActive()},

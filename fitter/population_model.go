@@ -10,9 +10,9 @@ import (
 )
 
 // populationModel is the posterior under one class in one range of redshifts, with a
-// prior that leaves the brightness free. Every [account] reweighs its draws.
+// prior that leaves the brightness free. Every [hypothesis] reweighs its draws.
 type populationModel struct {
-	*scene
+	*objectData
 	class      *class
 	number     int // of its range of redshifts
 	view       *view
@@ -26,8 +26,8 @@ type populationModel struct {
 	logShare float64
 }
 
-// scene is what all the models of one object share.
-type scene struct {
+// objectData is what all the models of one object share.
+type objectData struct {
 	obs    *population.Observations
 	galaxy *census.Galaxy
 	track  *astrometry.Track // nil with too few positions
@@ -123,14 +123,14 @@ func (m *populationModel) source(x []float64, lensed bool, rng *rand.Rand) censu
 }
 
 // newModel returns the one-image model of a class in the range of redshifts of this number.
-func (p Population) newModel(s *scene, c *class, views []*view, number int) populationModel {
+func (p Population) newModel(s *objectData, c *class, views []*view, number int) populationModel {
 	v := views[number]
-	return populationModel{scene: s, class: c, number: number, view: v, likelihood: population.NewLikelihood(v.shape, v.prior, s.obs, p.Variation)}
+	return populationModel{objectData: s, class: c, number: number, view: v, likelihood: population.NewLikelihood(v.shape, v.prior, s.obs, p.Variation)}
 }
 
 // models returns the models of each class that can be, from its nearest range of
 // redshifts to its furthest. lens is nil for one image.
-func (p Population) models(s *scene, views [][]*view, lens *lensPrior) (byClass [][]*populationModel) {
+func (p Population) models(s *objectData, views [][]*view, lens *lensPrior) (byClass [][]*populationModel) {
 	prior, images := p.OneImage, 1
 	if lens != nil {
 		prior, images = p.TwoImages, 2

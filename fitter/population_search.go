@@ -13,12 +13,17 @@ import (
 )
 
 const (
-	// giveUpDepth is how far below the highest peak a climb must seem bound to end, to be
-	// given up. The accounts' priors differ by less, or a lens would be certain.
+	// giveUpDepth is how far below the highest peak an optimization must seem bound to end, to be
+	// given up. The hypotheses' priors differ by less, or a lens would be certain.
 	giveUpDepth = 30
-	// sweepDepth is how far a peak must be below every account's best for the next range
+	// sweepDepth is how far a peak must be below every hypothesis's best for the next range
 	// of redshifts to be left out.
 	sweepDepth = 6
+	// These are the rough posterior widths of the two coordinates of the second image.
+	logRatioScale, logitDelayScale = 0.15, 0.1
+	// fullPairs is the number of distinct pairs of images that are tried in every class, unless
+	// they are more than lesserPairDepth below the best single image.
+	fullPairs, lesserPairDepth = 3, 3
 	// populationDepth and populationModes bound the modes that are sampled.
 	populationDepth, populationModes = 5.5, 28
 )
@@ -27,16 +32,20 @@ const (
 // is far from the peak.
 var startingPeakTimes = []float64{-45, -18, nearPeakTime, 10}
 
+// widePeakTimes are those of the second, harder search for one image.
+var widePeakTimes = []float64{-45, -20, 0, 15}
+
+// nearPeakTime (days) is the start for a curve whose brightest point is near its peak.
 const nearPeakTime = -3
 
 // search finds the modes of both models, over every class and redshift.
-func (p Population) search(ctx context.Context, d *Data) (*hypotheses, error) {
+func (p Population) search(ctx context.Context, d *Data) (*modelPair, error) {
 	h, one, two := p.observe(d)
 	one.startEachClass(startingPeakTimes)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	two.startPairs(one, 3)
+	two.startPairs(one, fullPairs)
 	// A missed one-image mode fakes a lens, so where two images lead, look again and harder.
 	if two.best[shapeAlone] > one.best[shapeAlone] {
 		one.startWidely()
@@ -45,47 +54,47 @@ func (p Population) search(ctx context.Context, d *Data) (*hypotheses, error) {
 	return h, ctx.Err()
 }
 
-// observe returns the hypotheses without their modes, and a search for those of each model.
-func (p Population) observe(d *Data) (h *hypotheses, one, two *modeSearch) {
+// observe returns the two models without their modes, and a search for those of each model.
+func (p Population) observe(d *Data) (h *modelPair, one, two *modeSearch) {
 	// Real lenses have more unequal images than the test on shape looks for, and the
 	// draws must cover both.
 	wide := d.settings.Lens
 	wide.LogMu.SD = max(wide.LogMu.SD, 1)
-	h = &hypotheses{photometry: p.Weigh(d), lens: wide.compile()}
+	h = &modelPair{photometry: p.Weigh(d), lens: wide.compile()}
 	points := slices.Concat(d.Limits, h.photometry)
-	s := p.newScene(d, points)
+	s := p.newObjectData(d, points)
 	s.track = astrometry.NewTrack(astrometry.Nightly(d.Located, p.Sky.astrometry()), p.Sky.astrometry())
-	h.one, h.two, h.rivals = []part{{bands: s.obs.Bands}}, part{bands: s.obs.Bands}, newRivals(d, s, points)
+	h.one, h.two, h.oddsInputs = []part{{bands: s.obs.Bands}}, part{bands: s.obs.Bands}, newOddsInputs(d, s, points)
 	views := p.views(s.obs.Bands, p.Sky.census(d.settings.Lens))
-	return h, newModeSearch(p.models(s, views, nil), s.obs.Scales()), newModeSearch(p.models(s, views, h.lens), append(s.obs.Scales(), 0.15, 0.1))
+	return h, newModeSearch(p.models(s, views, nil), s.obs.Scales()), newModeSearch(p.models(s, views, h.lens), append(s.obs.Scales(), logRatioScale, logitDelayScale))
 }
 
-// newScene takes the limits and then the points as the likelihood sees them, and leaves out the positions.
-func (p Population) newScene(d *Data, points lightcurve.Curve) *scene {
+// newObjectData takes the limits and then the points as the likelihood sees them, and leaves out the positions.
+func (p Population) newObjectData(d *Data, points lightcurve.Curve) *objectData {
 	// The peak that places the window distrusts a point with no neighbour, and so is too
 	// faint in a sparse curve. By now the errors of outliers have been widened.
 	peak := d.Bands[0].Peak
 	for _, q := range points {
 		peak.Flux = max(peak.Flux, q.Flux-q.FluxErr)
 	}
-	return &scene{obs: population.Observe(points, peak), galaxy: p.Sky.galaxy(d.Host), shapeLens: d.settings.Lens.compile()}
+	return &objectData{obs: population.Observe(points, peak), galaxy: p.Sky.galaxy(d.Host), shapeLens: d.settings.Lens.compile()}
 }
 
 // modeSearch gathers the peaks of one model. Neighbouring redshifts have nearly the
 // same peak, so it finds one for each class and follows it from range to range.
 type modeSearch struct {
-	byClass [][]*populationModel
-	climber *nuts.Climber
-	peaks   []nuts.Peak
-	highest float64   // log density of the highest peak
-	best    byAccount // the same under each account's prior
+	byClass   [][]*populationModel
+	optimizer *nuts.Optimizer
+	peaks     []nuts.Peak
+	highest   float64      // log density of the highest peak
+	best      byHypothesis // the same under each hypothesis's prior
 }
 
 func newModeSearch(byClass [][]*populationModel, scales []float64) *modeSearch {
-	return &modeSearch{byClass: byClass, climber: nuts.NewClimber(scales), highest: math.Inf(-1), best: impossible()}
+	return &modeSearch{byClass: byClass, optimizer: nuts.NewOptimizer(scales), highest: math.Inf(-1), best: impossible()}
 }
 
-// start is a place to climb from.
+// start is a starting point for the optimizer.
 type start struct {
 	peakTime, logStretch float64
 	lens                 Draw
@@ -107,15 +116,15 @@ func startAt(p nuts.Peak) start {
 
 func modelOf(p nuts.Peak) *populationModel { return p.Target.(*populationModel) }
 
-// climb gives up on what seems bound to end far below the highest peak.
-func (s *modeSearch) climb(target nuts.Target, x []float64) nuts.Peak {
-	p := s.climber.ClimbAbove(target, x, s.highest-giveUpDepth)
+// maximize gives up on what seems bound to end far below the highest peak.
+func (s *modeSearch) maximize(target nuts.Target, x []float64) nuts.Peak {
+	p := s.optimizer.MaximizeAbove(target, x, s.highest-giveUpDepth)
 	s.highest = max(s.highest, p.LogDensity)
 	return p
 }
 
-// keep records a peak, and returns its height under each account's prior.
-func (s *modeSearch) keep(p nuts.Peak) byAccount {
+// keep records a peak, and returns its height under each hypothesis's prior.
+func (s *modeSearch) keep(p nuts.Peak) byHypothesis {
 	if math.IsInf(p.LogDensity, -1) {
 		return impossible()
 	}
@@ -129,20 +138,20 @@ func (s *modeSearch) keep(p nuts.Peak) byAccount {
 }
 
 // sweep keeps a peak and follows it to lower and to higher redshifts, for as long as
-// some account finds it near its best, or rising.
+// some hypothesis finds it near its best, or rising.
 func (s *modeSearch) sweep(models []*populationModel, from nuts.Peak) {
 	first := s.keep(from)
 	for _, step := range []int{-1, 1} {
 		last, lastHeights := from, first
 		for i := slices.Index(models, modelOf(from)) + step; i >= 0 && i < len(models); i += step {
-			next := s.climber.ClimbAgain(models[i], last.X, s.highest-giveUpDepth)
+			next := s.optimizer.Resume(models[i], last.X, s.highest-giveUpDepth)
 			heights := s.keep(next)
 			promising := false
 			for a, height := range heights {
 				promising = promising || height > s.best[a]-sweepDepth || height > lastHeights[a]+1
 			}
-			hopeless := next.LogDensity < s.highest-giveUpDepth && next.LogDensity < last.LogDensity+1
-			if !promising || hopeless {
+			farBelow := next.LogDensity < s.highest-giveUpDepth && next.LogDensity < last.LogDensity+1
+			if !promising || farBelow {
 				break
 			}
 			last, lastHeights = next, heights
@@ -185,13 +194,13 @@ func bestStart(models []*populationModel, from start) (best nuts.Peak) {
 	return best
 }
 
-// startEachClass climbs from each peak time in each class.
+// startEachClass optimizes from each peak time in each class.
 func (s *modeSearch) startEachClass(peakTimes []float64) {
 	for _, models := range s.byClass {
 		var peaks []nuts.Peak
 		for _, peakTime := range peakTimes {
 			from := bestStart(models, start{peakTime: peakTime})
-			peaks = append(peaks, s.climb(from.Target, from.X))
+			peaks = append(peaks, s.maximize(from.Target, from.X))
 		}
 		for _, p := range distinct(peaks, sweepDepth) {
 			s.sweep(models, p)
@@ -209,7 +218,7 @@ func (s *modeSearch) leader(accept func(*class) bool) (best nuts.Peak, ok bool) 
 	return best, ok
 }
 
-// startWidely climbs from more peak times and stretches, never giving up, and follows
+// startWidely optimizes from more peak times and stretches, never giving up, and follows
 // whatever is higher than a class's best so far.
 func (s *modeSearch) startWidely() {
 	const logStretchStep = 0.5
@@ -220,10 +229,10 @@ func (s *modeSearch) startWidely() {
 		}
 		m := modelOf(lead)
 		var peaks []nuts.Peak
-		for _, peakTime := range []float64{-45, -20, 0, 15} {
+		for _, peakTime := range widePeakTimes {
 			for _, offset := range []float64{-logStretchStep, logStretchStep} {
 				from := start{peakTime: peakTime, logStretch: m.view.prior.LogStretch() + offset}
-				peaks = append(peaks, s.climber.ClimbAbove(m, m.coordinates(from), lead.LogDensity))
+				peaks = append(peaks, s.optimizer.MaximizeAbove(m, m.coordinates(from), lead.LogDensity))
 			}
 		}
 		for _, p := range nuts.Highest(peaks, 0, 1) {
@@ -250,15 +259,15 @@ func (p *lensPrior) startingPairs() (starts []start) {
 // the best pairs through every class.
 func (s *modeSearch) startPairs(one *modeSearch, pairs int) {
 	var peaks []nuts.Peak
-	for _, models := range s.scouts(one, pairs > 1) {
+	for _, models := range s.pairModels(one, pairs > 1) {
 		for _, pair := range models[0].lens.startingPairs() {
 			from := bestStart(models, pair)
-			peaks = append(peaks, s.climb(from.Target, from.X))
+			peaks = append(peaks, s.maximize(from.Target, from.X))
 		}
 	}
 	for i, pair := range distinct(peaks, sweepDepth) {
 		// Where one image is ahead, the lesser pairs matter little and are only kept.
-		if i >= pairs || i > 0 && pair.LogDensity < one.highest-3 {
+		if i >= pairs || i > 0 && pair.LogDensity < one.highest-lesserPairDepth {
 			s.keep(pair)
 			continue
 		}
@@ -266,31 +275,31 @@ func (s *modeSearch) startPairs(one *modeSearch, pairs int) {
 			p := pair
 			if models[0].class != modelOf(pair).class {
 				from := bestStart(models, startAt(pair))
-				p = s.climb(from.Target, from.X)
+				p = s.maximize(from.Target, from.X)
 			}
 			s.sweep(models, p)
 		}
 	}
 }
 
-// scouts returns the groups of models in which every delay is tried. The first is the
+// pairModels returns the groups of models in which every delay is tried. The first is the
 // nearer half of the first class, type Ia: what one image makes of a pair says little of
 // its redshift. If more are asked for, the next is the model that suits one image best.
-func (s *modeSearch) scouts(one *modeSearch, more bool) [][]*populationModel {
+func (s *modeSearch) pairModels(one *modeSearch, more bool) [][]*populationModel {
 	first := s.byClass[0]
-	scouts := [][]*populationModel{first[:(len(first)+3)/2]}
+	pairModels := [][]*populationModel{first[:(len(first)+3)/2]}
 	others := slices.Concat(s.byClass[1:]...)
 	lead, ok := one.leader(func(c *class) bool { return c != first[0].class && c.supernova() })
 	for i, m := range others {
 		// A class that does not occur gets no hint from one image.
 		if m.class.demography == nil || more && ok && m.view == modelOf(lead).view {
-			scouts = append(scouts, others[i:i+1])
+			pairModels = append(pairModels, others[i:i+1])
 		}
 	}
-	return scouts
+	return pairModels
 }
 
-// modes returns the modes that some account needs, with the models' shares balanced.
+// modes returns the modes that some hypothesis needs, with the models' shares balanced.
 func (s *modeSearch) modes() []nuts.Mode {
 	// The peaks' widths are dear, so a first balance goes by their heights.
 	const widthMargin = 2
@@ -298,7 +307,7 @@ func (s *modeSearch) modes() []nuts.Mode {
 		s.peaks[i].LogDensity += added
 	}
 	likely := nuts.Highest(s.peaks, populationDepth+widthMargin, 2*populationModes)
-	modes := s.climber.Modes(likely, math.Inf(1), len(likely))
+	modes := s.optimizer.Modes(likely, math.Inf(1), len(likely))
 	peaks := make([]nuts.Peak, len(modes))
 	for i, m := range modes {
 		peaks[i] = m.Peak

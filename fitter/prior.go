@@ -19,13 +19,13 @@ type gaussian struct {
 }
 
 func (n Normal) compile() gaussian {
-	return gaussian{n.Mean, 1 / (n.SD * n.SD), -math.Log(n.SD * math.Sqrt(2*math.Pi))}
+	return gaussian{mean: n.Mean, precision: 1 / (n.SD * n.SD), logNorm: -math.Log(n.SD * math.Sqrt(2*math.Pi))}
 }
 
-// at returns the log density and its slope.
-func (g gaussian) at(x float64) (logp, slope float64) {
-	slope = (g.mean - x) * g.precision
-	return g.logNorm + slope*(x-g.mean)/2, slope
+// at returns the log density and its derivative.
+func (g gaussian) at(x float64) (logp, derivative float64) {
+	derivative = (g.mean - x) * g.precision
+	return g.logNorm + derivative*(x-g.mean)/2, derivative
 }
 
 // Lens is the prior on the second image.
@@ -77,18 +77,18 @@ func (p *lensPrior) coordinates(d Draw) []float64 {
 }
 
 // add returns the log prior at x, whose draw is d. It sets the last two slots
-// of grad from the likelihood's slopes by the log ratio and by the delay.
+// of grad from the likelihood's derivatives by the log ratio and by the delay.
 func (p *lensPrior) add(x, grad []float64, d Draw, byLogMu, byDelay float64) float64 {
 	if p == nil {
 		return 0
 	}
 	place := (d.Delay - p.lo) / p.span
 	jacobian := p.span * place * (1 - place)
-	muLogp, muSlope := p.logMu.at(x[len(x)-2])
-	delayLogp, delaySlope := p.delay.at(d.Delay)
+	muLogp, byOwnLogMu := p.logMu.at(x[len(x)-2])
+	delayLogp, byOwnDelay := p.delay.at(d.Delay)
 	if grad != nil {
-		grad[len(x)-2] = byLogMu + muSlope
-		grad[len(x)-1] = (byDelay+delaySlope)*jacobian + 1 - 2*place
+		grad[len(x)-2] = byLogMu + byOwnLogMu
+		grad[len(x)-1] = (byDelay+byOwnDelay)*jacobian + 1 - 2*place
 	}
 	return muLogp + delayLogp + math.Log(jacobian)
 }

@@ -24,8 +24,8 @@ const (
 
 // Diagnostics says how far the two-image chains can be trusted.
 type Diagnostics struct {
-	// Sampler is "nuts", or "importance" where the screen found two images
-	// hopeless and no chains were run; R-hat is then 0.
+	// Sampler is "nuts", or "importance" where the [Screen] rejected the object
+	// and no chains were run; R-hat is then 0.
 	Sampler   string  `json:"sampler"`
 	Draws     int     `json:"draws"`
 	RHatDelay float64 `json:"rhat_delay"` // rank-normalised split R-hat
@@ -54,27 +54,35 @@ type ModelFit struct {
 	Shape string `json:"shape"`
 	// Scatter is the fitted factor on the errors, or 1 where none is fitted.
 	Scatter float64 `json:"scatter"`
-	// Chi2 is the data-only chi-square of each band.
-	Chi2        map[lightcurve.Band]Interval `json:"chi2"`
-	DIC         float64                      `json:"dic"`
-	LogEvidence float64                      `json:"log_evidence"`
-	Curves      []BandCurve                  `json:"curves"`
+	// Chi2 is each band's sum of ((flux - model) / error)^2, over the posterior. It has
+	// the errors of [Fit.Photometry], without the factor Scatter, and no term from the prior.
+	Chi2 map[lightcurve.Band]Interval `json:"chi2"`
+	// DIC is 2 mean(chi2) - median(chi2), over all bands: the deviance information criterion
+	// (Spiegelhalter et al. 2002) with the median deviance, as Park et al. 2026 use it.
+	DIC float64 `json:"dic"`
+	// LogEvidence is the natural log of the likelihood's integral over the prior, without the
+	// factor 1 / (sqrt(2 pi) error) of each point, which both models share.
+	LogEvidence float64     `json:"log_evidence"`
+	Curves      []BandCurve `json:"curves"`
 }
 
 // Draw is one posterior draw of the lensing parameters.
 type Draw struct {
-	Delay float64 `json:"delay"`
-	Mu    float64 `json:"mu"`
+	Delay float64 `json:"delay"` // days, observer's frame
+	Mu    float64 `json:"mu"`    // the second image's flux over the first's
 }
 
 // Fit compares one image with two, for one seed. Differences are two images
 // less one, so a negative one favours lensing.
 type Fit struct {
-	// Score is the natural log of the Bayes factor, two images over one.
-	Score     float64                     `json:"score"`
-	Delay     Interval                    `json:"delay"` // days, observer's frame
-	Mu        Interval                    `json:"mu"`
-	Modes     []Mode                      `json:"modes"` // heaviest first
+	// Score is the natural log of the Bayes factor of two images over one,
+	// TwoImages.LogEvidence - OneImage.LogEvidence, from the light curve's shape alone.
+	// Kass and Raftery (1995) call 3 strong evidence, and 5 very strong.
+	Score float64  `json:"score"`
+	Delay Interval `json:"delay"` // days, observer's frame
+	Mu    Interval `json:"mu"`    // the second image's flux over the first's
+	Modes []Mode   `json:"modes"` // heaviest first
+	// DeltaChi2 is the difference of each band's median [ModelFit.Chi2], and DeltaDIC that of [ModelFit.DIC].
 	DeltaChi2 map[lightcurve.Band]float64 `json:"delta_chi2"`
 	DeltaDIC  float64                     `json:"delta_dic"`
 	// FirstPeak and SecondPeak are the MJDs at which the two images peak.

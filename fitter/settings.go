@@ -23,10 +23,10 @@ type Settings struct {
 	Population Population    `json:"population" help:"the family learned from supernovae"`
 	Lens       Lens          `json:"lens" help:"prior on the second image"`
 	Sampler    nuts.Settings `json:"sampler" help:"NUTS"`
-	Screen     Screen        `json:"screen" help:"ends hopeless objects early"`
+	Screen     Screen        `json:"screen" help:"spares the chains where a lens is far too improbable"`
 }
 
-// Screen spares the chains where a lens is hopeless. Such an object is
+// Screen spares the chains where a lens is far too improbable. Such an object is
 // summarised by importance sampling around its modes, at a small part of the cost.
 type Screen struct {
 	Draws int     `json:"draws" help:"importance draws a model; 0 turns the screen off"`

@@ -123,18 +123,18 @@ func (d *Data) evidenceLost(b Baseline) float64 {
 	p := d.settings.Population
 	points := slices.Concat(d.Limits, p.Weigh(d))
 	if b.Class == variableClass {
-		return float64(b.LogRate) - variable.Weigh(points).LogRate
+		return float64(b.LogRate) - variable.Marginalize(points).LogRate
 	}
-	s := p.newScene(d, points)
+	s := p.newObjectData(d, points)
 	classes, views := p.classes(), p.views(s.obs.Bands, p.Sky.census(d.settings.Lens))
 	if int(b.Class) >= len(classes) || int(b.Range) >= len(views[b.Class]) {
 		return math.NaN()
 	}
 	m := p.newModel(s, classes[b.Class], views[b.Class], int(b.Range))
 	from := start{peakTime: d.Points[0].MJD + float64(b.PeakDays) - s.obs.Origin, logStretch: float64(b.LogStretch)}
-	optimizer := nuts.NewClimber(s.obs.Scales())
+	optimizer := nuts.NewOptimizer(s.obs.Scales())
 	optimizer.Tolerance = quickTolerance
-	peak := optimizer.Climb(&m, m.coordinates(from))
+	peak := optimizer.Maximize(&m, m.coordinates(from))
 	logShape := peak.LogDensity + optimizer.MeasureCurvature(peak)
 	logRate := logShape + m.logWeights(peak.X)[unlensedWithHost]
 	return max(float64(b.LogRate)-logRate, float64(b.LogShape)-logShape)

@@ -3,18 +3,18 @@ package nuts
 import "math"
 
 // MeasureCurvature finds the curvature at a peak from differences of the gradient, at the cost
-// of a gradient for each coordinate, and keeps it for [Climber.ClimbAgain]. It returns the
+// of a gradient for each coordinate, and keeps it for [Optimizer.Resume]. It returns the
 // log of the peak's volume in the Laplace approximation, (2 pi)^(n/2) |H|^(-1/2) for a Hessian
 // H. A direction that is flat, or not yet at its top, is given a bounded width.
-func (c *Climber) MeasureCurvature(p Peak) (logVolume float64) {
-	n, h := len(p.X), c.inverse
-	p.Target.LogDensity(p.X, c.grad)
+func (o *Optimizer) MeasureCurvature(p Peak) (logVolume float64) {
+	n, h := len(p.X), o.inverse
+	p.Target.LogDensity(p.X, o.grad)
 	for i := range n {
-		copy(c.next, p.X)
-		c.next[i] += differenceStep * c.scale[i]
-		p.Target.LogDensity(c.next, c.nextGrad)
+		copy(o.next, p.X)
+		o.next[i] += differenceStep * o.scale[i]
+		p.Target.LogDensity(o.next, o.nextGrad)
 		for j := 0; j <= i; j++ {
-			h[i*n+j] = (c.grad[j] - c.nextGrad[j]) * c.scale[j] / differenceStep
+			h[i*n+j] = (o.grad[j] - o.nextGrad[j]) * o.scale[j] / differenceStep
 			h[j*n+i] = h[i*n+j]
 		}
 	}
@@ -23,7 +23,7 @@ func (c *Climber) MeasureCurvature(p Peak) (logVolume float64) {
 	for k := range n {
 		line := h[k*n : (k+1)*n]
 		pivot := max(math.Abs(line[k]), 1.0/(maxWidth*maxWidth))
-		volume *= c.scale[k] * math.Sqrt(2*math.Pi/pivot)
+		volume *= o.scale[k] * math.Sqrt(2*math.Pi/pivot)
 		line[k] = 1
 		for j := range line {
 			line[j] /= pivot
@@ -41,7 +41,7 @@ func (c *Climber) MeasureCurvature(p Peak) (logVolume float64) {
 	}
 	for i := range n {
 		for j := range n {
-			h[i*n+j] *= c.scale[i] * c.scale[j]
+			h[i*n+j] *= o.scale[i] * o.scale[j]
 		}
 	}
 	return math.Log(volume)

@@ -14,8 +14,11 @@ const stuckRHat = 1e6
 
 // Diagnosis holds the convergence measures of Vehtari et al. (2021).
 type Diagnosis struct {
-	RHat float64 // the larger of the rank-normalised and the folded split R-hat
-	ESS  float64 // bulk effective sample size
+	// RHat is the larger of the rank-normalised and the folded split R-hat, each
+	// sqrt(pooled variance / variance within chains). It is near 1 if the chains agree.
+	RHat float64
+	// ESS is the bulk effective sample size, draws / (1 + 2 sum of the autocorrelations).
+	ESS float64
 }
 
 // Diagnose measures one quantity over chains of equal length, at least 4.

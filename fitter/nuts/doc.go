@@ -6,8 +6,16 @@
 // chains visit each mode in proportion to its mass and R-hat tests the weights
 // as well as the shapes. The same proposals give the evidence.
 //
-// Find the modes with a [Climber], then call [Sample]. Nothing here is safe
-// for concurrent use, and every random number comes from the caller's source.
+// To sample a density of your own:
+//
+//  1. Implement [Target], with its gradient.
+//  2. Call [Optimizer.Maximize] from several starts, and give the peaks to [Optimizer.Modes].
+//     A mode that no start leads to is never visited.
+//  3. Call [Sample], or [Importance] for a rough answer without chains.
+//  4. Check each quantity of interest with [Diagnose].
+//
+// Nothing here is safe for concurrent use, and every random number comes from the
+// caller's source.
 package nuts
 
 // Target is a density over an unconstrained real vector. Implementations must

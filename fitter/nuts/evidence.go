@@ -8,7 +8,9 @@ import (
 
 // bridge returns the log evidence by the optimal bridge of Meng and Wong
 // (1996), from the log of density over mixture at posterior draws and at draws
-// from the mixture.
+// from the mixture. With r that ratio, and n_a and n_b the numbers of draws, it iterates
+//
+//	Z = mean_b[r / (n_a r + n_b Z)] / mean_a[1 / (n_a r + n_b Z)]
 func bridge(kept, proposed []float64) float64 {
 	shift := floats.Max(kept)
 	ratios := func(logs []float64) []float64 {

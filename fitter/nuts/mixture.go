@@ -15,14 +15,14 @@ const freedom = 6
 
 // component stands in for one mode.
 type component struct {
-	target  Target
-	centre  []float64
-	metric  metric
-	logMass float64
-	step    float64
-	weight  float64
-	scale   float64 // weight times the normalising constant
-	rivals  []int   // the components of the same target, itself included
+	target   Target
+	centre   []float64
+	metric   metric
+	logMass  float64
+	step     float64
+	weight   float64
+	scale    float64 // weight times the normalising constant
+	siblings []int   // the components of the same target, itself included
 }
 
 // mixture is a density over (target, x) that approximates the posterior.
@@ -42,7 +42,7 @@ func newMixture(modes []Mode) *mixture {
 		c := component{target: mode.Target, centre: mode.X, metric: mode.metric, logMass: mode.LogMass}
 		for j := range modes {
 			if modes[j].Target == mode.Target {
-				c.rivals = append(c.rivals, j)
+				c.siblings = append(c.siblings, j)
 			}
 		}
 		m.parts = append(m.parts, c)
@@ -97,7 +97,7 @@ func (m *mixture) term(i int) float64 {
 func (m *mixture) density(i int, x []float64) float64 {
 	m.measure(x)
 	sum := 0.0
-	for _, j := range m.parts[i].rivals {
+	for _, j := range m.parts[i].siblings {
 		sum += m.term(j)
 	}
 	return sum
@@ -107,11 +107,11 @@ func (m *mixture) density(i int, x []float64) float64 {
 func (m *mixture) kernel(i int) kernel {
 	c := &m.parts[i]
 	k := kernel{target: c.target, metric: &c.metric, step: c.step}
-	if len(c.rivals) > 1 {
+	if len(c.siblings) > 1 {
 		k.share = func(x []float64) float64 {
 			m.measure(x)
 			own, sum := m.term(i), 0.0
-			for _, j := range c.rivals {
+			for _, j := range c.siblings {
 				if j != i {
 					sum += m.term(j)
 				}
@@ -127,7 +127,7 @@ func (m *mixture) kernel(i int) kernel {
 func (m *mixture) assign(i int, x []float64, rng *rand.Rand) int {
 	m.measure(x)
 	sum := 0.0
-	for _, j := range m.parts[i].rivals {
+	for _, j := range m.parts[i].siblings {
 		term := m.term(j)
 		sum += term
 		if rng.Float64()*sum <= term {

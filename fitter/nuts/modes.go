@@ -8,9 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Mode is a peak with its Laplace approximation. Get modes from [Climber.Modes].
+// Mode is a peak with its Laplace approximation. Get modes from [Optimizer.Modes].
 type Mode struct {
 	Peak
+	// LogMass is the log of the Gaussian's integral: the peak's log density plus ln |2 pi cov| / 2.
 	LogMass float64
 	cov     *mat.SymDense
 	metric  metric
@@ -29,18 +30,18 @@ func Highest(peaks []Peak, depth float64, n int) []Peak {
 
 // Modes turns peaks into at most n distinct modes, heaviest first, and drops
 // those whose log mass is more than depth below the heaviest's.
-func (c *Climber) Modes(peaks []Peak, depth float64, n int) []Mode {
+func (o *Optimizer) Modes(peaks []Peak, depth float64, n int) []Mode {
 	// A low, wide peak can outweigh a high, narrow one.
 	const widthMargin = 4
 	var modes []Mode
 	for _, p := range Highest(peaks, depth+widthMargin, len(peaks)) {
 		known := slices.ContainsFunc(modes, func(m Mode) bool {
-			return m.Target == p.Target && m.metric.distance2(p.X, m.X, c.next) < 1
+			return m.Target == p.Target && m.metric.distance2(p.X, m.X, o.next) < 1
 		})
 		if known {
 			continue
 		}
-		if m, ok := c.laplace(p); ok {
+		if m, ok := o.laplace(p); ok {
 			modes = append(modes, m)
 		}
 	}
@@ -60,18 +61,18 @@ const (
 
 // laplace fits a Gaussian to the peak, from differences of the gradient. A
 // direction that is flat, or not yet at its top, is given a bounded width.
-func (c *Climber) laplace(p Peak) (Mode, bool) {
+func (o *Optimizer) laplace(p Peak) (Mode, bool) {
 	n := len(p.X)
 	curvature := mat.NewSymDense(n, nil)
-	p.Target.LogDensity(p.X, c.grad)
+	p.Target.LogDensity(p.X, o.grad)
 	for i := range n {
-		copy(c.next, p.X)
-		c.next[i] += differenceStep * c.scale[i]
-		if math.IsInf(p.Target.LogDensity(c.next, c.nextGrad), 0) {
+		copy(o.next, p.X)
+		o.next[i] += differenceStep * o.scale[i]
+		if math.IsInf(p.Target.LogDensity(o.next, o.nextGrad), 0) {
 			return Mode{}, false
 		}
 		for j := 0; j <= i; j++ {
-			curvature.SetSym(i, j, (c.grad[j]-c.nextGrad[j])*c.scale[j]/differenceStep)
+			curvature.SetSym(i, j, (o.grad[j]-o.nextGrad[j])*o.scale[j]/differenceStep)
 		}
 	}
 	var eigen mat.EigenSym
@@ -82,7 +83,7 @@ func (c *Climber) laplace(p Peak) (Mode, bool) {
 	eigen.VectorsTo(&root)
 	values := eigen.RawValues()
 	root.Apply(func(i, j int, v float64) float64 {
-		return v * c.scale[i] * min(maxWidth, 1/math.Sqrt(math.Abs(values[j])))
+		return v * o.scale[i] * min(maxWidth, 1/math.Sqrt(math.Abs(values[j])))
 	}, &root)
 	m := Mode{Peak: p, cov: &mat.SymDense{}}
 	m.cov.SymOuterK(1, &root)

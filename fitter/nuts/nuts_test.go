@@ -50,10 +50,10 @@ var standard = Settings{Chains: 4, Warmup: 500, Draws: 4000, Jumps: 1, TargetAcc
 func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
 
 func modesOf(target Target, starts ...[]float64) []Mode {
-	c := NewClimber(slices.Repeat([]float64{0.5}, len(starts[0])))
+	c := NewOptimizer(slices.Repeat([]float64{0.5}, len(starts[0])))
 	var peaks []Peak
 	for _, s := range starts {
-		peaks = append(peaks, c.Climb(target, s))
+		peaks = append(peaks, c.Maximize(target, s))
 	}
 	return c.Modes(peaks, 10, 8)
 }

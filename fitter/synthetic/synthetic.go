@@ -1,6 +1,3 @@
-// Package synthetic draws supernovae, lensed or not, from the populations that package
-// fitter assumes. It serves demonstrations and tests of a pipeline. It cannot measure
-// how well the fit does on the sky, since it shares the fit's assumptions.
 package synthetic
 
 import (

@@ -8,7 +8,6 @@ import (
 
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -117,7 +116,7 @@ func (c Case) nights() iter.Seq[lightcurve.Curve] {
 	return func(yield func(lightcurve.Curve) bool) {
 		var last lightcurve.Curve
 		for i, p := range c.Curve {
-			if i+1 < len(c.Curve) && phot.Night(c.Curve[i+1].MJD) == phot.Night(p.MJD) {
+			if i+1 < len(c.Curve) && lightcurve.Night(c.Curve[i+1].MJD) == lightcurve.Night(p.MJD) {
 				continue
 			}
 			points := c.Profile.Fitted(c.Curve[:i+1])

@@ -162,7 +162,7 @@ type Motion struct {
 	East, North, SD float64
 }
 
-// Weigh takes the second image's share of the flux at each position. With f the shares,
+// Fit takes the second image's share of the flux at each position. With f the shares,
 // y the offsets, <a, b> the weighted product once centre and pull are taken out, and
 // s the prior's spread in the separation,
 //
@@ -171,7 +171,7 @@ type Motion struct {
 //
 // for n positions, where nu is scaleFreedom. A positive ln B then becomes
 // k ln(1 + ln B / k), where k is saturation.
-func (t *Track) Weigh(shares []float64) Motion {
+func (t *Track) Fit(shares []float64) Motion {
 	var squares, centre, pull, east, north float64
 	for i, f := range shares {
 		squares += f * f / (t.Positions[i].Error * t.Positions[i].Error)

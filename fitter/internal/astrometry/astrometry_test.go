@@ -26,7 +26,7 @@ func observe(east, north, pull float64, rng *rand.Rand) (points lightcurve.Curve
 }
 
 func weigh(points lightcurve.Curve, shares []float64) Motion {
-	return NewTrack(Nightly(points, rubin), rubin).Weigh(shares)
+	return NewTrack(Nightly(points, rubin), rubin).Fit(shares)
 }
 
 func TestAMovingBlendGivesItsSeparation(t *testing.T) {

@@ -6,5 +6,5 @@
 // over dust and over magnification. [Galaxy] adds one more factor in redshift.
 //
 // Every rate counts objects on the whole sky. Whether a survey would have caught an
-// object depends only on its data, and so cancels from the odds of any two accounts.
+// object depends only on its data, and so cancels from the odds of any two hypotheses.
 package census

@@ -37,7 +37,7 @@ func Between(wavelength float64) (w int, above float64) {
 }
 
 // Locate returns the spline piece that holds a phase, and the place within it.
-// Outside the spline it returns the nearer end, where the slope is zero.
+// Outside the spline it returns the nearer end, where the derivative is zero.
 func Locate(phase float64) (piece int, at float64) {
 	u := (phase - FirstPhase) * (1.0 / PhaseStep)
 	switch {

@@ -67,10 +67,10 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 			for i, t := range times {
 				phase := (t - origin) * invStretch
 				piece, at := Locate(phase)
-				tap := &o.taps[n]
-				tap.Piece, tap.At, tap.Gain = &cubics[piece], at, gain*weights[i]
+				contribution := &o.contributions[n]
+				contribution.Piece, contribution.At, contribution.Gain = &cubics[piece], at, gain*weights[i]
 				if limits[i] {
-					tap.Gain = amplitude * weights[i]
+					contribution.Gain = amplitude * weights[i]
 				}
 				o.phase[n] = phase
 				n += images
@@ -78,7 +78,7 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 			amplitude, origin = amplitude*second.Mu, origin+second.Delay
 		}
 	}
-	vec.Rows(o.gram, o.rows, o.scaledY, o.taps, images)
+	vec.Rows(o.gram, o.rows, o.scaledY, o.contributions, images)
 	o.linear.SetPrecision(factors[LogVariation], logPrecision)
 	return &o.linear
 }
@@ -102,18 +102,18 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 	grad[LogScatter] += expectedChi2 - n
 	grad[LogVariation] += squares - (vec.Width - 1)
 
-	vec.Pull(o.rows, o.moments, o.taps, images)
+	vec.RowsGradient(o.rows, o.moments, o.contributions, images)
 	var byShift [2]float64
 	for b := range o.Bands {
 		from, to := o.span(b)
 		for image := range images {
 			var byGain, byPhase, byStretch float64
 			for i := from*images + image; i < to*images; i += images {
-				derivative := o.taps[i].ByAt
-				byGain += o.taps[i].ByGain
+				derivative := o.contributions[i].ByAt
+				byGain += o.contributions[i].ByGain
 				if o.limit[i>>(images-1)] {
 					// A limit's flux is 0, so this takes its part out of expectedChi2.
-					grad[LogScatter] += o.taps[i].ByGain
+					grad[LogScatter] += o.contributions[i].ByGain
 				}
 				byPhase += derivative
 				byStretch -= derivative * o.phase[i]
@@ -172,7 +172,7 @@ func (l *Likelihood) SecondShare(x []float64, second Second, b int, mjd float64)
 	return later / (first + later)
 }
 
-// Start returns coordinates to climb from: the given peak time and log stretch,
+// Start returns coordinates to optimize from: the given peak time and log stretch,
 // and the amplitudes that suit the mean shape there.
 func (l *Likelihood) Start(peakTime, logStretch float64, second Second) []float64 {
 	o := l.obs
@@ -181,9 +181,9 @@ func (l *Likelihood) Start(peakTime, logStretch float64, second Second) []float6
 	invStretch := math.Exp(-x[LogStretch])
 	for b, index := range l.index[:len(o.Bands)] {
 		// Least squares, drawn to the prior's amplitude where the data say little.
-		const pull = 4
+		const priorWeight = 4
 		usual := math.Exp(x[Amplitudes+b])
-		my, mm := pull/usual, pull/(usual*usual)
+		my, mm := priorWeight/usual, priorWeight/(usual*usual)
 		from, to := o.span(b)
 		for i := from; i < to; i++ {
 			m := l.Shape.mean(index, (o.t[i]-peakTime)*invStretch)

@@ -20,8 +20,8 @@ type Observations struct {
 	factors       vec.Row // the exponentials of the last coordinates
 	scaledY       []float64
 	rows          []vec.Row
-	taps          []vec.Tap
-	phase         []float64 // of each tap
+	contributions []vec.Contribution
+	phase         []float64 // of each contribution
 	gram, moments *vec.Square
 	linear        vec.Linear // works in gram
 }
@@ -33,7 +33,7 @@ func Observe(points lightcurve.Curve, peak lightcurve.Sample) *Observations {
 	o := &Observations{Bands: points.Bands(), Origin: peak.MJD, Unit: peak.Flux,
 		measured: len(measured), First: measured[0].MJD - peak.MJD, Last: points[n-1].MJD - peak.MJD,
 		scaledY: make([]float64, n), rows: vec.NewRows(n), gram: new(vec.Square), moments: new(vec.Square),
-		taps: make([]vec.Tap, 2*n), phase: make([]float64, 2*n)}
+		contributions: make([]vec.Contribution, 2*n), phase: make([]float64, 2*n)}
 	o.linear = vec.NewLinear(o.gram[:], 1)
 	for _, band := range o.Bands {
 		for _, p := range points.In(band) {

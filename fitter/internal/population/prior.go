@@ -99,7 +99,7 @@ func (p *Prior) LogDensity(x, grad []float64) float64 {
 }
 
 // Astrophysical is the part of [Prior.LogDensity] that covers the peak time and the
-// features, for which a physical account of the object has a density of its own.
+// features, for which a physical hypothesis of the object has a density of its own.
 func (p *Prior) Astrophysical(x, grad []float64) float64 {
 	var residual, product [MaxFeatures]float64
 	n := len(p.mean) - LogStretch
@@ -112,9 +112,9 @@ func (p *Prior) Astrophysical(x, grad []float64) float64 {
 	time := x[PeakTime] / peakTimeSD
 	if grad != nil {
 		grad[PeakTime] = -time / peakTimeSD
-		pull := float64(p.colours.exponent) / (colourFreedom + chi2)
+		tailWeight := float64(p.colours.exponent) / (colourFreedom + chi2)
 		for i := range n {
-			grad[LogStretch+i] = -pull*product[i] - level/levelSD*p.colours.Level[i]
+			grad[LogStretch+i] = -tailWeight*product[i] - level/levelSD*p.colours.Level[i]
 		}
 	}
 	return p.logNorm + math.Log(p.colours.Density(chi2)) - (time*time+level*level)/2

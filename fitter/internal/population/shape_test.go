@@ -28,7 +28,7 @@ func TestShapesAreSmoothAndEqualTheBasis(t *testing.T) {
 				t.Errorf("%s at %v d: the shape gives %v, the basis %v", class.Name, phase, got, want)
 			}
 			if kink := (s.value(1, phase+h, all) - 2*s.value(1, phase, all) + s.value(1, phase-h, all)) / h; math.Abs(kink) > 2e-6 {
-				t.Errorf("%s at %v d: the slope jumps by %g", class.Name, phase, kink)
+				t.Errorf("%s at %v d: the derivative jumps by %g", class.Name, phase, kink)
 			}
 		}
 	}

@@ -1,5 +1,5 @@
 // Package variable weighs a light curve as a source that varies all the time: an
-// active nucleus, a blazar or a variable star. Without this account, whatever fits no
+// active nucleus, a blazar or a variable star. Without this hypothesis, whatever fits no
 // supernova would fall to the most flexible model there is, which is the lensed one.
 //
 // In band b the flux is a Gaussian process,
@@ -57,8 +57,8 @@ type Evidence struct {
 	LogRate, LogFree float64
 }
 
-// Weigh needs points in time order, of which there must be some.
-func Weigh(points lightcurve.Curve) Evidence {
+// Marginalize needs points in time order, of which there must be some.
+func Marginalize(points lightcurve.Curve) Evidence {
 	w := newWalk(points)
 	var byRate, byFree []float64
 	for step := range amplitudes {

@@ -17,22 +17,22 @@ func designTwoAVX2(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float
 func designTwoAVX512(blocks *Block, n int, e *Envelope, gram *[Terms * Terms]float64)
 
 //go:noescape
-func pushOneAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+func designGradientOneAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Gradient)
 
 //go:noescape
-func pushOneAVX512(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+func designGradientOneAVX512(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Gradient)
 
 //go:noescape
-func pushTwoAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+func designGradientTwoAVX2(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Gradient)
 
 //go:noescape
-func pushTwoAVX512(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Slopes)
+func designGradientTwoAVX512(blocks *Block, n int, e *Envelope, w *[Terms * Terms]float64, out *Gradient)
 
 //go:noescape
-func rowsAVX2(rows *Row, n int, y *float64, taps *Tap, images int)
+func rowsAVX2(rows *Row, n int, y *float64, contributions *Contribution, images int)
 
 //go:noescape
-func rowsAVX512(rows *Row, n int, y *float64, taps *Tap, images int)
+func rowsAVX512(rows *Row, n int, y *float64, contributions *Contribution, images int)
 
 //go:noescape
 func gramAVX2(m *Square, rows *Row, n int)
@@ -47,10 +47,10 @@ func sweepAVX2(m *Square, out *[2]float64)
 func sweepAVX512(m *Square, out *[2]float64)
 
 //go:noescape
-func pullAVX2(rows *Row, n int, taps *Tap, images int)
+func chainAVX2(rows *Row, n int, contributions *Contribution, images int)
 
 //go:noescape
-func pullAVX512(rows *Row, n int, taps *Tap, images int)
+func chainAVX512(rows *Row, n int, contributions *Contribution, images int)
 
 //go:noescape
 func distancesAVX2(out *[Lanes]float64, x *float64, n int, centres, factors, offsets *[Lanes]float64)

@@ -18,7 +18,7 @@ type Block struct {
 	Weight [Lanes]float64 // 1 / error
 	Y      [Lanes]float64 // flux / error
 
-	// What Design leaves for Push.
+	// What Design leaves for DesignGradient.
 	q, _           [Terms][Lanes]float64 // the rows, and room for the assembly's own use
 	e1, d1         [Lanes]float64        // first image: envelope over error, and (ln u - b) / sigma
 	e2, d2, x2     [Lanes]float64        // second image: the same, and its Chebyshev argument
@@ -33,8 +33,8 @@ type Envelope struct {
 	Mu, Delay, Gate float64
 }
 
-// Slopes is the gradient of the log likelihood by an [Envelope].
-type Slopes struct {
+// Gradient is the gradient of the log likelihood by an [Envelope].
+type Gradient struct {
 	LogN, B, LogSigma, LogMu, Delay float64
 }
 
@@ -100,8 +100,8 @@ func designGo(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
 	}
 }
 
-func pushGo(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
-	var s Slopes
+func designGradientGo(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Gradient {
+	var s Gradient
 	for n := range blocks {
 		b := &blocks[n]
 		for l := range Lanes {

@@ -39,7 +39,7 @@ type problem struct {
 	images        int
 	rows          []Row
 	y             []float64
-	taps          []Tap
+	contributions []Contribution
 	gram, moments *Square
 }
 
@@ -53,17 +53,17 @@ func newProblem(points, images int) *problem {
 	}
 	for i := range points * images {
 		p.y[i/images] = math.Sin(float64(i))
-		p.taps = append(p.taps, Tap{Piece: piece, At: math.Abs(math.Cos(float64(i))), Gain: 1})
+		p.contributions = append(p.contributions, Contribution{Piece: piece, At: math.Abs(math.Cos(float64(i))), Gain: 1})
 	}
 	return p
 }
 
 // gradient runs the kernels as a likelihood does, and returns its logarithm.
 func (p *problem) gradient() float64 {
-	Rows(p.gram, p.rows, p.y, p.taps, p.images)
+	Rows(p.gram, p.rows, p.y, p.contributions, p.images)
 	linear := NewLinear(p.gram[:], 1)
 	logLikelihood := linear.Integrate()
 	linear.Moments(p.moments[:])
-	Pull(p.rows, p.moments, p.taps, p.images)
+	RowsGradient(p.rows, p.moments, p.contributions, p.images)
 	return logLikelihood
 }

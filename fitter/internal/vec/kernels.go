@@ -26,13 +26,13 @@ func Design(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
 	}
 }
 
-// Push returns the gradient for the rows of the last Design, given that the
+// DesignGradient returns the gradient for the rows of the last Design, given that the
 // derivative by a row q is -q w.
-func Push(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
+func DesignGradient(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Gradient {
 	if chosen != portable && len(blocks) > 0 {
-		return pushVector(blocks, e, w)
+		return designGradientVector(blocks, e, w)
 	}
-	return pushGo(blocks, e, w)
+	return designGradientGo(blocks, e, w)
 }
 
 // Exp replaces each value by its exponential, to 2e-14. Values beyond -200 and 700 count as those.
@@ -46,24 +46,24 @@ func Exp(row *Row) {
 	}
 }
 
-// Rows sets each row to the sum of its taps, less y in its first place, and m
-// to the rows' Gram matrix. Row i has taps i*images and on.
-func Rows(m *Square, rows []Row, y []float64, taps []Tap, images int) {
+// Rows sets each row to the sum of its contributions, less y in its first place, and m
+// to the rows' Gram matrix. Row i has contributions i*images and on.
+func Rows(m *Square, rows []Row, y []float64, contributions []Contribution, images int) {
 	if chosen != portable && len(rows) > 0 {
-		rowsVector(m, rows, y[:len(rows)], taps[:len(rows)*images], images)
+		rowsVector(m, rows, y[:len(rows)], contributions[:len(rows)*images], images)
 	} else {
-		rowsGo(rows, y, taps, images)
+		rowsGo(rows, y, contributions, images)
 		gramGo(m, rows)
 	}
 }
 
-// Pull fills the taps' derivatives, given that the derivative by a row q is -q w.
+// RowsGradient fills the contributions' derivatives, given that the derivative by a row q is -q w.
 // The rows must come from [NewRows], and it may overwrite them.
-func Pull(rows []Row, w *Square, taps []Tap, images int) {
+func RowsGradient(rows []Row, w *Square, contributions []Contribution, images int) {
 	if chosen != portable && len(rows) > 0 {
-		pullVector(rows, w, taps[:len(rows)*images], images)
+		rowsGradientVector(rows, w, contributions[:len(rows)*images], images)
 	} else {
-		pullGo(rows, w, taps, images)
+		rowsGradientGo(rows, w, contributions, images)
 	}
 }
 

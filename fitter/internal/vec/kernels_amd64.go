@@ -33,46 +33,46 @@ func designVector(blocks []Block, e *Envelope, gram *[Terms * Terms]float64) {
 	}
 }
 
-func pushVector(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Slopes {
+func designGradientVector(blocks []Block, e *Envelope, w *[Terms * Terms]float64) Gradient {
 	var plain [Terms * Terms]float64
 	for j := 0; j < len(w); j += Terms {
 		powers((*[Terms]float64)(plain[j:]), -w[j], -w[j+1], -w[j+2], -w[j+3], -w[j+4])
 	}
-	var s Slopes
+	var s Gradient
 	switch two := e.Mu > 0; {
 	case two && chosen == avx512:
-		pushTwoAVX512(&blocks[0], len(blocks), e, &plain, &s)
+		designGradientTwoAVX512(&blocks[0], len(blocks), e, &plain, &s)
 	case two:
-		pushTwoAVX2(&blocks[0], len(blocks), e, &plain, &s)
+		designGradientTwoAVX2(&blocks[0], len(blocks), e, &plain, &s)
 	case chosen == avx512:
-		pushOneAVX512(&blocks[0], len(blocks), e, &plain, &s)
+		designGradientOneAVX512(&blocks[0], len(blocks), e, &plain, &s)
 	default:
-		pushOneAVX2(&blocks[0], len(blocks), e, &plain, &s)
+		designGradientOneAVX2(&blocks[0], len(blocks), e, &plain, &s)
 	}
 	s.LogN += s.LogMu
 	s.B *= e.InvSigma
 	return s
 }
 
-func rowsVector(m *Square, rows []Row, y []float64, taps []Tap, images int) {
+func rowsVector(m *Square, rows []Row, y []float64, contributions []Contribution, images int) {
 	if chosen == avx512 {
-		rowsAVX512(&rows[0], len(rows), &y[0], &taps[0], images)
+		rowsAVX512(&rows[0], len(rows), &y[0], &contributions[0], images)
 		gramAVX512(m, &rows[0], len(rows))
 	} else {
-		rowsAVX2(&rows[0], len(rows), &y[0], &taps[0], images)
+		rowsAVX2(&rows[0], len(rows), &y[0], &contributions[0], images)
 		gramAVX2(m, &rows[0], len(rows))
 	}
 }
 
-func pullVector(rows []Row, w *Square, taps []Tap, images int) {
+func rowsGradientVector(rows []Row, w *Square, contributions []Contribution, images int) {
 	groups := (len(rows) + rowGroup - 1) / rowGroup
 	padded := rows[:groups*rowGroup]
 	if chosen == avx512 {
 		multiplyAVX512(&padded[0], groups, w)
-		pullAVX512(&rows[0], len(rows), &taps[0], images)
+		chainAVX512(&rows[0], len(rows), &contributions[0], images)
 	} else {
 		multiplyAVX2(&padded[0], groups, w)
-		pullAVX2(&rows[0], len(rows), &taps[0], images)
+		chainAVX2(&rows[0], len(rows), &contributions[0], images)
 	}
 }
 

@@ -534,9 +534,9 @@ DATA c0000000000000000<>+48(SB)/8, $0x0000000000000000
 DATA c0000000000000000<>+56(SB)/8, $0x0000000000000000
 GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $64
 
-// func pushOneAVX2(blocks *byte, n int, e *byte, w *byte, out *byte)
+// func designGradientOneAVX2(blocks *byte, n int, e *byte, w *byte, out *byte)
 // Requires: AVX, FMA3
-TEXT ·pushOneAVX2(SB), NOSPLIT, $160-40
+TEXT ·designGradientOneAVX2(SB), NOSPLIT, $160-40
 	MOVQ blocks+0(FP), AX
 	MOVQ n+8(FP), CX
 	MOVQ e+16(FP), DX
@@ -652,7 +652,7 @@ series:
 	ADDQ         $0x00000000, BX
 	MOVQ         CX, SI
 
-push0:
+designGradient0:
 	VMOVUPD      (BX), Y5
 	VBROADCASTSD 24(DX), Y6
 	VMULPD       Y6, Y5, Y5
@@ -669,7 +669,7 @@ push0:
 	VFMADD231PD  960(BX), Y5, Y2
 	ADDQ         $0x00000540, BX
 	DECQ         SI
-	JNZ          push0
+	JNZ          designGradient0
 	VMOVUPD      Y0, (SP)
 	VMOVUPD      Y1, 32(SP)
 	VMOVUPD      Y2, 64(SP)
@@ -682,7 +682,7 @@ push0:
 	VMOVUPD      c0000000000000000<>+0(SB), Y4
 	ADDQ         $0x00000020, AX
 
-push32:
+designGradient32:
 	VMOVUPD      (AX), Y5
 	VBROADCASTSD 24(DX), Y6
 	VMULPD       Y6, Y5, Y5
@@ -699,7 +699,7 @@ push32:
 	VFMADD231PD  960(AX), Y5, Y2
 	ADDQ         $0x00000540, AX
 	DECQ         CX
-	JNZ          push32
+	JNZ          designGradient32
 	VADDPD       (SP), Y0, Y0
 	VADDPD       32(SP), Y1, Y1
 	VADDPD       64(SP), Y2, Y2
@@ -1059,7 +1059,7 @@ second:
 	MOVQ         AX, BX
 	MOVQ         CX, SI
 
-slopes:
+derivatives:
 	VMOVUPD      1280(BX), Y1
 	VMOVUPD      1312(BX), Y2
 	VMOVUPD      1152(BX), Y3
@@ -1099,7 +1099,7 @@ slopes:
 	VMOVUPD      Y2, 1312(BX)
 	ADDQ         $0x00000540, BX
 	DECQ         SI
-	JNZ          slopes
+	JNZ          derivatives
 	MOVQ         AX, BX
 	MOVQ         CX, SI
 
@@ -1646,9 +1646,9 @@ DATA cbff0000000000000<>+48(SB)/8, $0xbff0000000000000
 DATA cbff0000000000000<>+56(SB)/8, $0xbff0000000000000
 GLOBL cbff0000000000000<>(SB), RODATA|NOPTR, $64
 
-// func pushTwoAVX2(blocks *byte, n int, e *byte, w *byte, out *byte)
+// func designGradientTwoAVX2(blocks *byte, n int, e *byte, w *byte, out *byte)
 // Requires: AVX, FMA3
-TEXT ·pushTwoAVX2(SB), NOSPLIT, $160-40
+TEXT ·designGradientTwoAVX2(SB), NOSPLIT, $160-40
 	MOVQ blocks+0(FP), AX
 	MOVQ n+8(FP), CX
 	MOVQ e+16(FP), DX
@@ -1764,7 +1764,7 @@ series:
 	ADDQ         $0x00000000, BX
 	MOVQ         CX, SI
 
-push0:
+designGradient0:
 	VMOVUPD      (BX), Y5
 	VBROADCASTSD 24(DX), Y6
 	VMULPD       Y6, Y5, Y5
@@ -1801,7 +1801,7 @@ push0:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000540, BX
 	DECQ         SI
-	JNZ          push0
+	JNZ          designGradient0
 	VMOVUPD      Y0, (SP)
 	VMOVUPD      Y1, 32(SP)
 	VMOVUPD      Y2, 64(SP)
@@ -1814,7 +1814,7 @@ push0:
 	VMOVUPD      c0000000000000000<>+0(SB), Y4
 	ADDQ         $0x00000020, AX
 
-push32:
+designGradient32:
 	VMOVUPD      (AX), Y5
 	VBROADCASTSD 24(DX), Y6
 	VMULPD       Y6, Y5, Y5
@@ -1851,7 +1851,7 @@ push32:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000540, AX
 	DECQ         CX
-	JNZ          push32
+	JNZ          designGradient32
 	VADDPD       (SP), Y0, Y0
 	VADDPD       32(SP), Y1, Y1
 	VADDPD       64(SP), Y2, Y2
@@ -1981,12 +1981,12 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-8
 	VZEROUPPER
 	RET
 
-// func rowsAVX2(rows *byte, n int, y *byte, taps *byte, images int)
+// func rowsAVX2(rows *byte, n int, y *byte, contributions *byte, images int)
 // Requires: AVX, FMA3
 TEXT ·rowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ rows+0(FP), AX
 	MOVQ y+16(FP), CX
-	MOVQ taps+24(FP), DX
+	MOVQ contributions+24(FP), DX
 	MOVQ images+32(FP), BX
 	MOVQ n+8(FP), SI
 
@@ -2000,7 +2000,7 @@ row:
 	VSUBPD       Y4, Y0, Y0
 	MOVQ         BX, DI
 
-tap:
+contribution:
 	MOVQ         (DX), R8
 	VBROADCASTSD 8(DX), Y4
 	VBROADCASTSD 16(DX), Y5
@@ -2026,7 +2026,7 @@ tap:
 	VFMADD231PD  Y6, Y5, Y3
 	ADDQ         $0x00000028, DX
 	DECQ         DI
-	JNZ          tap
+	JNZ          contribution
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, 64(AX)
@@ -3888,11 +3888,11 @@ group:
 	VZEROUPPER
 	RET
 
-// func pullAVX2(rows *byte, n int, taps *byte, images int)
+// func chainAVX2(rows *byte, n int, contributions *byte, images int)
 // Requires: AVX, FMA3
-TEXT ·pullAVX2(SB), NOSPLIT, $0-32
+TEXT ·chainAVX2(SB), NOSPLIT, $0-32
 	MOVQ rows+0(FP), AX
-	MOVQ taps+16(FP), CX
+	MOVQ contributions+16(FP), CX
 	MOVQ images+24(FP), DX
 	MOVQ n+8(FP), BX
 
@@ -3903,7 +3903,7 @@ row:
 	VMOVUPD 96(AX), Y3
 	MOVQ    DX, SI
 
-tap:
+contribution:
 	MOVQ         (CX), DI
 	VBROADCASTSD 8(CX), Y4
 	VMULPD       (DI), Y0, Y5
@@ -3946,7 +3946,7 @@ tap:
 	VMOVUPD      X5, 24(CX)
 	ADDQ         $0x00000028, CX
 	DECQ         SI
-	JNZ          tap
+	JNZ          contribution
 	ADDQ         $0x00000080, AX
 	DECQ         BX
 	JNZ          row
@@ -4287,9 +4287,9 @@ gramRest0:
 	VZEROUPPER
 	RET
 
-// func pushOneAVX512(blocks *byte, n int, e *byte, w *byte, out *byte)
+// func designGradientOneAVX512(blocks *byte, n int, e *byte, w *byte, out *byte)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·pushOneAVX512(SB), NOSPLIT, $0-40
+TEXT ·designGradientOneAVX512(SB), NOSPLIT, $0-40
 	MOVQ blocks+0(FP), AX
 	MOVQ n+8(FP), CX
 	MOVQ e+16(FP), DX
@@ -4368,7 +4368,7 @@ series:
 	VMOVUPD      c0000000000000000<>+0(SB), Z4
 	ADDQ         $0x00000000, AX
 
-push0:
+designGradient0:
 	VMOVUPD       (AX), Z5
 	VBROADCASTSD  24(DX), Z6
 	VMULPD        Z6, Z5, Z5
@@ -4385,7 +4385,7 @@ push0:
 	VFMADD231PD   960(AX), Z5, Z2
 	ADDQ          $0x00000540, AX
 	DECQ          CX
-	JNZ           push0
+	JNZ           designGradient0
 	MOVQ          out+32(FP), AX
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VADDPD        Y0, Y5, Y5
@@ -4614,7 +4614,7 @@ second:
 	MOVQ         AX, BX
 	MOVQ         CX, SI
 
-slopes:
+derivatives:
 	VMOVUPD      1280(BX), Z1
 	VMOVUPD      1152(BX), Z2
 	VBROADCASTSD 24(DX), Z3
@@ -4637,7 +4637,7 @@ slopes:
 	VMOVUPD      Z1, 1280(BX)
 	ADDQ         $0x00000540, BX
 	DECQ         SI
-	JNZ          slopes
+	JNZ          derivatives
 	MOVQ         AX, BX
 	MOVQ         CX, SI
 
@@ -4855,9 +4855,9 @@ gramRest0:
 	VZEROUPPER
 	RET
 
-// func pushTwoAVX512(blocks *byte, n int, e *byte, w *byte, out *byte)
+// func designGradientTwoAVX512(blocks *byte, n int, e *byte, w *byte, out *byte)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·pushTwoAVX512(SB), NOSPLIT, $0-40
+TEXT ·designGradientTwoAVX512(SB), NOSPLIT, $0-40
 	MOVQ blocks+0(FP), AX
 	MOVQ n+8(FP), CX
 	MOVQ e+16(FP), DX
@@ -4936,7 +4936,7 @@ series:
 	VMOVUPD      c0000000000000000<>+0(SB), Z4
 	ADDQ         $0x00000000, AX
 
-push0:
+designGradient0:
 	VMOVUPD       (AX), Z5
 	VBROADCASTSD  24(DX), Z6
 	VMULPD        Z6, Z5, Z5
@@ -4973,7 +4973,7 @@ push0:
 	VADDPD        Z5, Z4, Z4
 	ADDQ          $0x00000540, AX
 	DECQ          CX
-	JNZ           push0
+	JNZ           designGradient0
 	MOVQ          out+32(FP), AX
 	VEXTRACTF64X4 $0x01, Z0, Y5
 	VADDPD        Y0, Y5, Y5
@@ -5064,12 +5064,12 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-8
 	VZEROUPPER
 	RET
 
-// func rowsAVX512(rows *byte, n int, y *byte, taps *byte, images int)
+// func rowsAVX512(rows *byte, n int, y *byte, contributions *byte, images int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·rowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ rows+0(FP), AX
 	MOVQ y+16(FP), CX
-	MOVQ taps+24(FP), DX
+	MOVQ contributions+24(FP), DX
 	MOVQ images+32(FP), BX
 	MOVQ n+8(FP), SI
 
@@ -5081,7 +5081,7 @@ row:
 	VSUBPD       Z2, Z0, Z0
 	MOVQ         BX, DI
 
-tap:
+contribution:
 	MOVQ         (DX), R8
 	VBROADCASTSD 8(DX), Z2
 	VBROADCASTSD 16(DX), Z3
@@ -5097,7 +5097,7 @@ tap:
 	VFMADD231PD  Z4, Z3, Z1
 	ADDQ         $0x00000028, DX
 	DECQ         DI
-	JNZ          tap
+	JNZ          contribution
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
@@ -6320,11 +6320,11 @@ group:
 	VZEROUPPER
 	RET
 
-// func pullAVX512(rows *byte, n int, taps *byte, images int)
+// func chainAVX512(rows *byte, n int, contributions *byte, images int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·pullAVX512(SB), NOSPLIT, $0-32
+TEXT ·chainAVX512(SB), NOSPLIT, $0-32
 	MOVQ rows+0(FP), AX
-	MOVQ taps+16(FP), CX
+	MOVQ contributions+16(FP), CX
 	MOVQ images+24(FP), DX
 	MOVQ n+8(FP), BX
 
@@ -6333,7 +6333,7 @@ row:
 	VMOVUPD 64(AX), Z1
 	MOVQ    DX, SI
 
-tap:
+contribution:
 	MOVQ          (CX), DI
 	VBROADCASTSD  8(CX), Z2
 	VMULPD        (DI), Z0, Z3
@@ -6361,7 +6361,7 @@ tap:
 	VMOVUPD       X2, 24(CX)
 	ADDQ          $0x00000028, CX
 	DECQ          SI
-	JNZ           tap
+	JNZ           contribution
 	ADDQ          $0x00000080, AX
 	DECQ          BX
 	JNZ           row

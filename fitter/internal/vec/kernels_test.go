@@ -61,20 +61,20 @@ func testChebyshev(t *testing.T) {
 		designGo(plain, &e, &want)
 		same(t, "Gram matrix", got[:], want[:])
 		randomise(w[:], rng)
-		a, b := Push(fast, &e, &w), pushGo(plain, &e, &w)
-		same(t, "slopes", []float64{a.LogN, a.B, a.LogSigma, a.LogMu, a.Delay}, []float64{b.LogN, b.B, b.LogSigma, b.LogMu, b.Delay})
+		a, b := DesignGradient(fast, &e, &w), designGradientGo(plain, &e, &w)
+		same(t, "derivatives", []float64{a.LogN, a.B, a.LogSigma, a.LogMu, a.Delay}, []float64{b.LogN, b.B, b.LogSigma, b.LogMu, b.Delay})
 	}
 }
 
-func randomTaps(n int, rng *rand.Rand) []Tap {
-	taps := make([]Tap, n)
-	for i := range taps {
-		taps[i] = Tap{Piece: new(Piece), At: rng.Float64(), Gain: 10 * rng.Float64()}
-		for p := range taps[i].Piece {
-			randomise(taps[i].Piece[p][:], rng)
+func randomContributions(n int, rng *rand.Rand) []Contribution {
+	contributions := make([]Contribution, n)
+	for i := range contributions {
+		contributions[i] = Contribution{Piece: new(Piece), At: rng.Float64(), Gain: 10 * rng.Float64()}
+		for p := range contributions[i].Piece {
+			randomise(contributions[i].Piece[p][:], rng)
 		}
 	}
-	return taps
+	return contributions
 }
 
 func TestSplineKernelsEqualThePortableOnes(t *testing.T) { eachSet(t, testSpline) }
@@ -85,10 +85,10 @@ func testSpline(t *testing.T) {
 		images := 1 + n%2
 		fast, plain, y := NewRows(n), make([]Row, n), make([]float64, n)
 		randomise(y, rng)
-		taps := randomTaps(n*images, rng)
+		contributions := randomContributions(n*images, rng)
 		var got, want, w Square
-		Rows(&got, fast, y, taps, images)
-		rowsGo(plain, y, taps, images)
+		Rows(&got, fast, y, contributions, images)
+		rowsGo(plain, y, contributions, images)
 		gramGo(&want, plain)
 		same(t, "Gram matrix", got[:], want[:])
 
@@ -117,11 +117,11 @@ func testSpline(t *testing.T) {
 		}
 
 		randomise(w[:], rng)
-		others := slices.Clone(taps)
-		Pull(fast, &w, taps, images)
-		pullGo(plain, &w, others, images)
-		for i, tap := range taps {
-			same(t, "derivatives", []float64{tap.ByGain, tap.ByAt}, []float64{others[i].ByGain, others[i].ByAt})
+		others := slices.Clone(contributions)
+		RowsGradient(fast, &w, contributions, images)
+		rowsGradientGo(plain, &w, others, images)
+		for i, contribution := range contributions {
+			same(t, "derivatives", []float64{contribution.ByGain, contribution.ByAt}, []float64{others[i].ByGain, others[i].ByAt})
 		}
 	}
 }
@@ -145,7 +145,7 @@ func everyKernel() (out []float64) {
 		e := Envelope{LogN: 3, B: 3.5 + rng.NormFloat64(), InvSigma: 2, InvEnd: 1.0 / 60, Mu: float64(n%3) * 0.7, Delay: 5 + 45*rng.Float64(), Gate: 0.5}
 		var gram [Terms * Terms]float64
 		Design(blocks, &e, &gram)
-		g := Push(blocks, &e, &gram)
+		g := DesignGradient(blocks, &e, &gram)
 		out = append(append(out, gram[:]...), g.LogN, g.B, g.LogSigma, g.LogMu, g.Delay)
 
 		var row Row
@@ -153,8 +153,8 @@ func everyKernel() (out []float64) {
 		Exp(&row)
 		p := newProblem(n, 1+n%2)
 		out = append(append(out, row[:]...), p.gradient())
-		for _, tap := range p.taps {
-			out = append(out, tap.ByGain, tap.ByAt)
+		for _, contribution := range p.contributions {
+			out = append(out, contribution.ByGain, contribution.ByAt)
 		}
 	}
 	return out

@@ -42,7 +42,7 @@ func BenchmarkChebyshev(b *testing.B) {
 	blocks := randomBand(72, rand.New(rand.NewPCG(4, 4)))
 	e := Envelope{LogN: 3, B: 3.3, InvSigma: 2.5, InvEnd: 1.0 / 60, Mu: 0.6, Delay: 20, Gate: 0.5}
 	var m [Terms * Terms]float64
-	compare(b, func() { Design(blocks, &e, &m); Push(blocks, &e, &m) })
+	compare(b, func() { Design(blocks, &e, &m); DesignGradient(blocks, &e, &m) })
 }
 
 func BenchmarkSpline(b *testing.B) {

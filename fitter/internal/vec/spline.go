@@ -6,10 +6,10 @@ const Width = 16
 // Row is one point's line of the design matrix.
 type Row [Width]float64
 
-// rowGroup is the number of rows that [Pull] multiplies at a time.
+// rowGroup is the number of rows that [RowsGradient] multiplies at a time.
 const rowGroup = 4
 
-// NewRows returns n rows, with the spare capacity that [Pull] needs.
+// NewRows returns n rows, with the spare capacity that [RowsGradient] needs.
 func NewRows(n int) []Row { return make([]Row, n, n+rowGroup-1) }
 
 // Square is a Width by Width matrix, by rows. Allocate it by itself, which aligns it with
@@ -19,19 +19,19 @@ type Square [Width * Width]float64
 // Piece holds Width cubics on [0, 1], constant terms first.
 type Piece [4]Row
 
-// Tap is one image's part in one row: Gain times Piece at At.
-type Tap struct {
+// Contribution is one image's part in one row: Gain times Piece at At.
+type Contribution struct {
 	Piece    *Piece
 	At, Gain float64
-	// Pull sets these to the log likelihood's derivatives by ln Gain and by At.
+	// RowsGradient sets these to the log likelihood's derivatives by ln Gain and by At.
 	ByGain, ByAt float64
 }
 
-func rowsGo(rows []Row, y []float64, taps []Tap, images int) {
+func rowsGo(rows []Row, y []float64, contributions []Contribution, images int) {
 	for i := range rows {
 		row := &rows[i]
 		*row = Row{-y[i]}
-		for _, t := range taps[i*images : (i+1)*images] {
+		for _, t := range contributions[i*images : (i+1)*images] {
 			p := t.Piece
 			for k := range row {
 				row[k] += t.Gain * (p[0][k] + t.At*(p[1][k]+t.At*(p[2][k]+t.At*p[3][k])))
@@ -58,7 +58,7 @@ func gramGo(m *Square, rows []Row) {
 	}
 }
 
-func pullGo(rows []Row, w *Square, taps []Tap, images int) {
+func rowsGradientGo(rows []Row, w *Square, contributions []Contribution, images int) {
 	for i := range rows {
 		var g Row
 		for j, a := range &rows[i] {
@@ -67,7 +67,7 @@ func pullGo(rows []Row, w *Square, taps []Tap, images int) {
 			}
 		}
 		for n := range images {
-			t := &taps[i*images+n]
+			t := &contributions[i*images+n]
 			var c0, c1, c2, c3 float64
 			for k, v := range &g {
 				c0 += v * t.Piece[0][k]

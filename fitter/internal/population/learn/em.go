@@ -46,8 +46,8 @@ func standardNormal(n int) gaussian {
 func (g gaussian) improve(views []view, strength float64) gaussian {
 	n := g.mean.Len()
 	precision := inverse(g.cov)
-	var pull, mean mat.VecDense
-	pull.MulVec(precision, g.mean)
+	var information, mean mat.VecDense
+	information.MulVec(precision, g.mean)
 
 	next := standardNormal(n)
 	next.cov.ScaleSym(strength, next.cov)
@@ -56,7 +56,7 @@ func (g gaussian) improve(views []view, strength float64) gaussian {
 		posterior.AddSym(precision, v.precision)
 		cov := inverse(posterior)
 		var shift mat.VecDense
-		shift.AddVec(&pull, v.shift)
+		shift.AddVec(&information, v.shift)
 		mean.MulVec(cov, &shift)
 		next.mean.AddVec(next.mean, &mean)
 		next.cov.AddSym(next.cov, cov)

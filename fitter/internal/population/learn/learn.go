@@ -128,12 +128,12 @@ func (e example) align(class *population.Class) (nuts.Mode, bool) {
 	obs := population.Observe(e.points, e.peak)
 	prior := population.NewPrior(class, e.instrument, obs.Bands, e.redshift, population.Spread{Scatter: 0.25, Dust: 0.2})
 	target := oneImage{new(population.NewLikelihood(class.Project(e.instrument, obs.Bands, e.redshift, 0), prior, obs, 1))}
-	climber := nuts.NewClimber(obs.Scales())
+	optimizer := nuts.NewOptimizer(obs.Scales())
 	var peaks []nuts.Peak
 	for _, peakTime := range []float64{0, -10, -30, 10} {
-		peaks = append(peaks, climber.Climb(target, target.Start(peakTime, prior.LogStretch(), population.Second{})))
+		peaks = append(peaks, optimizer.Maximize(target, target.Start(peakTime, prior.LogStretch(), population.Second{})))
 	}
-	modes := climber.Modes(peaks, 0, 1)
+	modes := optimizer.Modes(peaks, 0, 1)
 	if len(modes) == 0 {
 		return nuts.Mode{}, false
 	}

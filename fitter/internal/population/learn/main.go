@@ -1,7 +1,8 @@
 // Command learn writes the classes of transient and the population of lenses:
 //
-//	go run ./fitter/internal/population/learn ../shared/data
+//	go run ./fitter/internal/population/learn DATA
 //
+// DATA is the folder that docs/data.md describes, with spectra/ and lightcurves/.
 // It learns from the spectra, from the mock lenses, and from the tuning half of each
 // set of light curves but the sky's, so that the checking half measures the result fairly.
 package main

@@ -106,8 +106,8 @@ func chebyshevKernels() {
 	}{{"One", false}, {"Two", true}} {
 		kernel("design"+k.name, "func(blocks *byte, n int, e, gram *byte)")
 		design(loadBand(), k.second)
-		kernel("push"+k.name, "func(blocks *byte, n int, e, w, out *byte)")
-		push(loadBand(), k.second)
+		kernel("designGradient"+k.name, "func(blocks *byte, n int, e, w, out *byte)")
+		designGradient(loadBand(), k.second)
 	}
 }
 
@@ -202,19 +202,19 @@ func secondImage(b *band) {
 		e := b.envelopeAt(load(b.field(fD2)), fD2)
 		store(b.field(fE2), mul(e, mul(b.param(pMu), b.field(fXDelay))))
 	})
-	b.each("slopes", func() {
+	b.each("derivatives", func() {
 		open, soft := load(b.field(fXDelay)), load(b.field(fX2))
 		store(b.field(fX2), b.argument(soft))
-		slope := div(mul(open, horner(load(b.field(fD2)), number(1), b.param(pInvSigma))), add(soft, number(0.5)))
-		accumulate(slope, sub(open, number(1)), shared(invGate))
-		store(b.field(fEDelay), slope)
+		derivative := div(mul(open, horner(load(b.field(fD2)), number(1), b.param(pInvSigma))), add(soft, number(0.5)))
+		accumulate(derivative, sub(open, number(1)), shared(invGate))
+		store(b.field(fEDelay), derivative)
 		store(b.field(fXDelay), mul(mul(open, number(-1)), b.param(pInvEnd)))
 	})
 }
 
-// push stores the five sums of vec.Slopes. Its w turns a row into the plain
+// designGradient stores the five sums of vec.Gradient. Its w turns a row into the plain
 // coefficients of the series, with the sign of the gradient.
-func push(b *band, second bool) {
+func designGradient(b *band, second bool) {
 	w := arg("w")
 	b.each("series", func() {
 		c := make([]vector, terms)
@@ -232,7 +232,7 @@ func push(b *band, second bool) {
 			store(b.field(fC+k), c[k])
 		}
 	})
-	sums := b.sum("push", 5, func(sums []vector) {
+	sums := b.sum("designGradient", 5, func(sums []vector) {
 		logN, centre, width, logMu, delay := sums[0], sums[1], sums[2], sums[3], sums[4]
 		c := func(k int) memory { return b.field(fC + k) }
 		image := func(g vector, d int, total vector) {
@@ -243,17 +243,17 @@ func push(b *band, second bool) {
 		}
 		image(mul(horner(b.argument(load(b.field(fT))), c(0), c(1), c(2), c(3), c(4)), b.field(fE1)), fD1, logN)
 		if second {
-			// Horner's rule gives the series and its slope together.
-			x, value, slope := load(b.field(fX2)), load(c(4)), load(c(4))
+			// Horner's rule gives the series and its derivative together.
+			x, value, derivative := load(b.field(fX2)), load(c(4)), load(c(4))
 			for k := terms - 2; k > 0; k-- {
 				scaleAdd(value, x, c(k))
-				scaleAdd(slope, x, value)
+				scaleAdd(derivative, x, value)
 			}
 			scaleAdd(value, x, c(0))
 			g := mul(value, b.field(fE2))
 			image(g, fD2, logMu)
 			change := mul(g, b.field(fEDelay))
-			accumulate(change, slope, mul(load(b.field(fE2)), b.field(fXDelay)))
+			accumulate(change, derivative, mul(load(b.field(fE2)), b.field(fXDelay)))
 			setSum(delay, delay, change)
 		}
 	})

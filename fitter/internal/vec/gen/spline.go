@@ -14,14 +14,14 @@ const (
 	rowGroup = 4 // as in package vec
 )
 
-// The fields of vec.Tap, in bytes.
+// The fields of vec.Contribution, in bytes.
 const (
 	tPiece = 8 * iota
 	tAt
 	tGain
 	tByGain
 	_ // ByAt, which is stored together with ByGain
-	tapBytes
+	contributionBytes
 )
 
 func rowVectors() int { return width / isa.lanes }
@@ -36,12 +36,12 @@ func splineKernels() {
 	sweep()
 	moments()
 	multiply()
-	pull()
+	chain()
 }
 
-func pieceOf(tap reg.Register) reg.Register {
+func pieceOf(contribution reg.Register) reg.Register {
 	piece := build.GP64()
-	build.MOVQ(operand.Mem(at(tap, tPiece)), piece)
+	build.MOVQ(operand.Mem(at(contribution, tPiece)), piece)
 	return piece
 }
 
@@ -62,17 +62,17 @@ func exponentials() {
 }
 
 func rows() {
-	kernel("rows", "func(rows *byte, n int, y, taps *byte, images int)")
-	row, y, tap, images := arg("rows"), arg("y"), arg("taps"), arg("images")
+	kernel("rows", "func(rows *byte, n int, y, contributions *byte, images int)")
+	row, y, contribution, images := arg("rows"), arg("y"), arg("contributions"), arg("images")
 	loop("row", arg("n"), func() {
 		sums := zeros(rowVectors())
 		sums[0] = sub(sums[0], and(broadcast(at(y, 0)), laneMask(0, false)))
-		loop("tap", images, func() {
-			p, x, gain := pieceOf(tap), broadcast(at(tap, tAt)), broadcast(at(tap, tGain))
+		loop("contribution", images, func() {
+			p, x, gain := pieceOf(contribution), broadcast(at(contribution, tAt)), broadcast(at(contribution, tGain))
 			for v, sum := range sums {
 				accumulate(sum, gain, horner(x, coefficient(p, 0, v), coefficient(p, 1, v), coefficient(p, 2, v), coefficient(p, 3, v)))
 			}
-			advance(tap, tapBytes)
+			advance(contribution, contributionBytes)
 		})
 		for v, sum := range sums {
 			store(at(row, v*registerBytes()), sum)
@@ -218,19 +218,19 @@ func multiply() {
 	finish()
 }
 
-// pull takes the derivatives by the rows to those by their taps. Both instruction sets
+// chain takes the derivatives by the rows to those by their contributions. Both instruction sets
 // sum over the same eight lanes in the same order.
-func pull() {
-	kernel("pull", "func(rows *byte, n int, taps *byte, images int)")
-	row, tap, images := arg("rows"), arg("taps"), arg("images")
+func chain() {
+	kernel("chain", "func(rows *byte, n int, contributions *byte, images int)")
+	row, contribution, images := arg("rows"), arg("contributions"), arg("images")
 	parts := blockLanes / isa.lanes
 	loop("row", arg("n"), func() {
 		g := make([]vector, rowVectors())
 		for v := range g {
 			g[v] = load(at(row, v*registerBytes()))
 		}
-		loop("tap", images, func() {
-			p, x := pieceOf(tap), broadcast(at(tap, tAt))
+		loop("contribution", images, func() {
+			p, x := pieceOf(contribution), broadcast(at(contribution, tAt))
 			var total vector // the sums for the gain and for the place, in alternate lanes
 			for part := range parts {
 				c := make([]vector, 4)
@@ -250,10 +250,10 @@ func pull() {
 				}
 				total = pairs
 			}
-			pair, gain := isa.fold(total[0]), broadcast(at(tap, tGain))
+			pair, gain := isa.fold(total[0]), broadcast(at(contribution, tGain))
 			build.VMULPD(gain[0].AsX(), pair, pair)
-			build.VMOVUPD(pair, operand.Mem(at(tap, tByGain)))
-			advance(tap, tapBytes)
+			build.VMOVUPD(pair, operand.Mem(at(contribution, tByGain)))
+			advance(contribution, contributionBytes)
 		})
 		advance(row, rowBytes)
 	})

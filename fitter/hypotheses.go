@@ -13,15 +13,15 @@ import (
 	"github.com/snblend/snblend/fitter/nuts"
 )
 
-// account is one prior over the class, the peak time, the features and the second
+// hypothesis is one prior over the class, the peak time, the features and the second
 // image. The likelihood is the same under all of them, so one set of draws serves all:
-// an account's evidence is that of the draws' own prior times the mean, over the
+// a hypothesis's evidence is that of the draws' own prior times the mean, over the
 // draws, of its prior over theirs. A lens with negligible delays thus costs no new fit.
-type account int
+type hypothesis int
 
 const (
-	shapeAlone     account = iota // the brightness is free
-	shapeWithDrift                // the same, with the positions too
+	shapeAlone     hypothesis = iota // the brightness is free
+	shapeWithDrift                   // the same, with the positions too
 	// peculiar also leaves it free, and has the shares of [census.Calibration].
 	peculiar
 	// The others are rates, from package census.
@@ -32,21 +32,21 @@ const (
 	unlensedWithHost // a supernova or any other transient, likewise
 	lensedWithDrift  // lensedWithHost, with the positions too
 	lensedSource     // lensedWithDrift before its calibration, which describes the source
-	accounts
+	hypothesisCount
 )
 
-// byAccount holds a natural log for each account.
-type byAccount [accounts]float64
+// byHypothesis holds a natural log for each hypothesis.
+type byHypothesis [hypothesisCount]float64
 
-func impossible() (b byAccount) {
+func impossible() (b byHypothesis) {
 	for a := range b {
 		b[a] = math.Inf(-1)
 	}
 	return b
 }
 
-// logWeights returns each account's prior at x over the model's own.
-func (m *populationModel) logWeights(x []float64) byAccount {
+// logWeights returns each hypothesis's prior at x over the model's own.
+func (m *populationModel) logWeights(x []float64) byHypothesis {
 	x, pair := m.firstImage(x)
 	w := impossible()
 	w[shapeAlone] = m.logShapeShare - m.logShare
@@ -78,19 +78,19 @@ func (m *populationModel) logWeights(x []float64) byAccount {
 	return w
 }
 
-// effort is each account's claim on the draws. Those that only split the log odds
+// drawShare is each hypothesis's claim on the draws. Those that only split the log odds
 // into its terms need less.
-var effort = [accounts]float64{
+var drawShare = [hypothesisCount]float64{
 	shapeAlone: 0.6, shapeWithDrift: 0.4, peculiar: 0.5, unlensed: 0.2, unlensedWithHost: 1,
 	lensed: 0.2, lensedWithHost: 0.2, lensedWithDrift: 0.8, lensedSource: 0.5,
 }
 
-// balance sets the share of each peak's model so that every account gets draws where
+// balance sets the share of each peak's model so that every hypothesis gets draws where
 // its own posterior lies, however unlikely the others find that: umbrella sampling.
 // It takes the log of each peak's mass, or of its height, and returns what the new
 // share adds to that.
 func balance(peaks []nuts.Peak, logMass []float64) (added []float64) {
-	weights := make([]byAccount, len(peaks))
+	weights := make([]byHypothesis, len(peaks))
 	total := impossible()
 	for i, p := range peaks {
 		weights[i] = p.Target.(*populationModel).logWeights(p.X)
@@ -99,7 +99,7 @@ func balance(peaks []nuts.Peak, logMass []float64) (added []float64) {
 		}
 	}
 	// A model with several peaks takes the largest factor that any needs, but none that
-	// gives its heaviest more than a whole account's claim. One that no account needs
+	// gives its heaviest more than a whole hypothesis's claim. One that no hypothesis needs
 	// keeps a trace of mass, so that every share is finite.
 	const logTrace = -100
 	type need struct{ logFactor, heaviest float64 }
@@ -108,7 +108,7 @@ func balance(peaks []nuts.Peak, logMass []float64) (added []float64) {
 		logFactor := math.Inf(-1)
 		for a, w := range weights[i] {
 			if w > math.Inf(-1) {
-				logFactor = logAdd(logFactor, math.Log(effort[a])+w-total[a])
+				logFactor = logAdd(logFactor, math.Log(drawShare[a])+w-total[a])
 			}
 		}
 		n, seen := needs[p.Target]
@@ -135,10 +135,10 @@ func logAdd(a, b float64) float64 {
 	return a + math.Log1p(math.Exp(b-a))
 }
 
-// reweighted is a model's draws, each with its part in every account's evidence.
+// reweighted is a model's draws, each with its part in every hypothesis's evidence.
 type reweighted struct {
 	draws   []nuts.Draw
-	logPart [accounts][]float64
+	logPart [hypothesisCount][]float64
 }
 
 func reweigh(post *nuts.Posterior) *reweighted {
@@ -160,10 +160,10 @@ func reweigh(post *nuts.Posterior) *reweighted {
 	return r
 }
 
-func (r *reweighted) logEvidence(a account) float64 { return floats.LogSumExp(r.logPart[a]) }
+func (r *reweighted) logEvidence(a hypothesis) float64 { return floats.LogSumExp(r.logPart[a]) }
 
-// posterior resamples the draws under an account. It is nil if that has none of them.
-func (r *reweighted) posterior(a account, rng *rand.Rand) *nuts.Posterior {
+// posterior resamples the draws under a hypothesis. It is nil if that has none of them.
+func (r *reweighted) posterior(a hypothesis, rng *rand.Rand) *nuts.Posterior {
 	return r.resample(r.logPart[a], rng)
 }
 
@@ -187,15 +187,15 @@ func (r *reweighted) join(other *reweighted) *reweighted {
 	return both
 }
 
-// classEvidence is one class's part in an account's evidence.
+// classEvidence is one class's part in a hypothesis's evidence.
 type classEvidence struct {
 	name        string
 	supernova   bool
 	logEvidence float64
 }
 
-// byClass returns the classes that have draws, the likeliest under the account first.
-func (r *reweighted) byClass(a account) (classes []classEvidence) {
+// byClass returns the classes that have draws, the likeliest under the hypothesis first.
+func (r *reweighted) byClass(a hypothesis) (classes []classEvidence) {
 	for i, d := range r.draws {
 		c := d.Target.(*populationModel).class
 		at := slices.IndexFunc(classes, func(e classEvidence) bool { return e.name == c.Name })
