@@ -109,6 +109,9 @@ func (v objectView) print(w io.Writer) error {
 	for _, reason := range v.Outcome.Reasons {
 		line("", reason)
 	}
+	if v.Mark.Label != "" || v.Mark.Note != "" {
+		line("mark", strings.TrimSpace(string(v.Mark.Label)+" "+v.Mark.Note))
+	}
 	for i, kind := range pipeline.Kinds(v.History) {
 		n := v.History[i]
 		line("event", fmt.Sprintf("%d at MJD %.2f: %s, id %s", n.Sequence, n.MJD, kind, n.ID))

@@ -76,9 +76,23 @@ type Outlook struct {
 	PredictedRange *[2]float64     `json:"predicted_range"`
 	Trend          *float64        `json:"trend"`
 	DaysSincePeak  *float64        `json:"days_since_peak"`
-	// Bright says that it reaches the observer's limit within [followup.PlanDays].
+	// Bright says that it reaches the observer's limit within [followup.PlanDays], and was detected lately.
 	Bright bool `json:"bright"`
+
+	changedLately bool
+	nearPeak      bool
 }
+
+// These spans are in days before tonight.
+const (
+	// detectedWithin allows for a moon and bad weather. After it, the survey has lost the object.
+	detectedWithin = 30
+	// peakedWithin is how long after its last image's peak a lens is best for a spectrum.
+	peakedWithin = 30
+	// changedWithin and flaggedWithin stand in for the last visit of a reader who has made none.
+	changedWithin = 7
+	flaggedWithin = 2
+)
 
 // basis tells whether an entry must be made anew from its event, which is slow to decode.
 type basis struct {
@@ -138,12 +152,18 @@ func (e *Entry) takeRevision(o *state.TimedObject) {
 }
 
 func (e *Entry) outlook(tonight, limitMag float64) Outlook {
+	o := Outlook{changedLately: e.MJD > tonight-changedWithin}
 	f := e.forecast
 	if f == nil {
-		return Outlook{}
+		return o
 	}
 	rounded := func(x float64) float64 { return math.Round(x*1000) / 1000 }
-	o := Outlook{PredictedBand: f.Band, DaysSincePeak: new(rounded(tonight - f.PeakMJD))}
+	o.PredictedBand, o.DaysSincePeak = f.Band, new(rounded(tonight-f.PeakMJD))
+	lastPeak := f.PeakMJD
+	if e.ShowsDelay {
+		lastPeak = max(lastPeak, *e.SecondPeak)
+	}
+	o.nearPeak = lastPeak > tonight-peakedWithin
 	nights := f.Nightly(tonight, followup.PlanDays)
 	if len(nights) == 0 {
 		return o
@@ -151,7 +171,8 @@ func (e *Entry) outlook(tonight, limitMag float64) Outlook {
 	o.PredictedMag = new(rounded(nights[0].Mag))
 	o.PredictedRange = &[2]float64{rounded(nights[0].Bright), rounded(nights[0].Faint)}
 	o.Trend = new(rounded(f.Trend(tonight)))
-	o.Bright = slices.ContainsFunc(nights, func(p followup.Prediction) bool { return p.Mag <= limitMag })
+	reachesLimit := slices.ContainsFunc(nights, func(p followup.Prediction) bool { return p.Mag <= limitMag })
+	o.Bright = reachesLimit && e.Latest.MJD > tonight-detectedWithin
 	return o
 }
 
@@ -169,14 +190,27 @@ func (e *Entry) Names() string {
 
 // IsNew reports whether it has become a candidate since a visit or, without one, in the two days before tonight.
 func (e *Entry) IsNew(visit time.Time, tonight float64) bool {
-	const recent = 2 // days
 	if !e.Standing || e.FirstFlagged == nil {
 		return false
 	}
 	if visit.IsZero() {
-		return *e.FirstFlagged > tonight-recent
+		return *e.FirstFlagged > tonight-flaggedWithin
 	}
 	return e.FlaggedAt.After(visit)
+}
+
+// urgencies counts the values of [Entry.urgency].
+const urgencies = 3
+
+// urgency is 0 for a new candidate, 1 for one near a peak, and 2 for the rest. A new one that has faded is among those.
+func (e *Entry) urgency(visit time.Time, tonight float64) int {
+	switch {
+	case e.Bright && e.IsNew(visit, tonight):
+		return 0
+	case e.Bright && e.Standing && e.nearPeak:
+		return 1
+	}
+	return 2
 }
 
 // standing is 0 for a candidate, 1 for an object on a watchlist, and 2 for one that was retracted.

@@ -19,7 +19,8 @@ type Scope string
 
 // The scopes. Only Standing and Every list a source under each of its ids.
 const (
-	// Fresh has had an event since the visit, is no junk, and is bright, watched or followed.
+	// Fresh has had an event since the visit, or without one in the last week. It is
+	// no junk, and is bright, watched or followed.
 	Fresh    Scope = "new"
 	Bright   Scope = "bright" // stands, is bright, and is no junk
 	Followed Scope = "follow"
@@ -129,8 +130,8 @@ type Order struct {
 	// By is one of [Orders]. Entries without a value come last either way.
 	By         string
 	Descending bool
-	// NewFirst puts those for which [Entry.IsNew] before the others.
-	NewFirst bool
+	// UrgentFirst puts first those for which [Entry.IsNew], and then those that are not long past a peak.
+	UrgentFirst bool
 }
 
 // Orders lists what entries can be sorted by.
@@ -163,7 +164,11 @@ func (f *Filter) inScope(e *Entry) bool {
 	switch f.Scope {
 	case Fresh:
 		wanted := e.Standing && e.Bright || e.Event == schemas.EventWatchlist && e.PredictedMag != nil || label == state.Follow
-		return wanted && label != state.Junk && e.EventAt.UnixMilli() > f.Visit
+		changed := e.EventAt.UnixMilli() > f.Visit
+		if f.Visit == 0 {
+			changed = e.changedLately
+		}
+		return wanted && changed && label != state.Junk
 	case Bright:
 		return e.Standing && e.Bright && label != state.Junk
 	case Followed:
@@ -219,7 +224,7 @@ func byRank(a, b *Entry) int {
 	return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Survey, b.Survey))
 }
 
-// comparison leaves [Order.NewFirst] out.
+// comparison leaves [Order.UrgentFirst] out.
 func (o Order) comparison() func(a, b *Entry) int {
 	sign := 1
 	if o.Descending {

@@ -115,7 +115,7 @@ func (r *Roster) Count(f Filter) int {
 
 // key leaves out a visit that does not matter, so that readers share a view.
 func (q Query) key() viewKey {
-	if q.Scope != Fresh && !q.NewFirst {
+	if q.Scope != Fresh && !q.UrgentFirst {
 		q.Visit = 0
 	}
 	return viewKey{Filter: q.Filter, Order: q.Order}

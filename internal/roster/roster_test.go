@@ -75,7 +75,7 @@ func TestWhatIsNewAndBrightComesBeforeWhatIsProbable(t *testing.T) {
 	tonight, dropped := candidate("tonight", 6, 1), candidate("dropped", 5, 1)
 	tonight.Context.Rank, dropped.Event = -3, schemas.EventRetracted
 	rostertest.Announce(t, r.Store, tonight, dropped, candidate("updated", 4, 1), candidate("junk", 3, 0), candidate("faded", 1, 149))
-	morning := Query{Filter: Filter{Scope: Fresh, Visit: visit.UnixMilli()}, Order: Order{NewFirst: true}}
+	morning := Query{Filter: Filter{Scope: Fresh, Visit: visit.UnixMilli()}, Order: Order{UrgentFirst: true}}
 	testenv.Equal(t, "the morning's list", names(t, r, morning), []string{"tonight", "updated", "dropped"})
 	testenv.Equal(t, "bright", names(t, r, in(Bright)), []string{"quiet", "updated", "tonight"})
 	testenv.Equal(t, "faded", names(t, r, in(Faded)), []string{"faded"})
@@ -128,7 +128,7 @@ func TestASourceIsListedOnceWithOneMark(t *testing.T) {
 
 func randomQuery(rng *rand.Rand) Query {
 	orders := append(Orders(), "")
-	q := Query{Order: Order{By: orders[rng.IntN(len(orders))], Descending: rng.IntN(2) == 0, NewFirst: rng.IntN(2) == 0}}
+	q := Query{Order: Order{By: orders[rng.IntN(len(orders))], Descending: rng.IntN(2) == 0, UrgentFirst: rng.IntN(2) == 0}}
 	q.Scope = Scopes[rng.IntN(len(Scopes))]
 	switch rng.IntN(5) {
 	case 0:
@@ -168,21 +168,34 @@ func TestViewsFollowRandomChanges(t *testing.T) {
 		passes, compare := q.test(), q.comparison()
 		kept := slices.DeleteFunc(all.Entries, func(e Entry) bool { return !passes(&e) })
 		slices.SortFunc(kept, func(a, b Entry) int { return compare(&a, &b) })
-		var first, rest []string
+		var groups [urgencies][]string
 		for _, e := range kept {
-			if q.NewFirst && e.IsNew(time.Time{}, all.Night.Tonight) {
-				first = append(first, e.Name)
-			} else {
-				rest = append(rest, e.Name)
+			group := 0
+			if q.UrgentFirst {
+				group = e.urgency(time.Time{}, all.Night.Tonight)
 			}
+			groups[group] = append(groups[group], e.Name)
 		}
 		q.Offset, q.Limit = 2, 3
 		peeked := fresh.Peek(q)
 		testenv.Equal(t, "a page without its total", peeked.Entries, fresh.Select(q).Entries)
 		testenv.Equal(t, "more follow", peeked.Total > 5, len(kept) > 5)
 		q.Offset, q.Limit = 0, 0
-		testenv.Equal(t, "sorted by "+q.By+" in "+string(q.Scope), names(t, r, q), append(first, rest...))
+		testenv.Equal(t, "sorted by "+q.By+" in "+string(q.Scope), names(t, r, q), slices.Concat(groups[:]...))
 	}
+}
+
+func TestAFirstVisitShowsTheLastWeekWithThoseNearAPeakFirst(t *testing.T) {
+	r := open(t, "")
+	r.Observer.LimitMag = 35
+	tail, peaking := candidate("tail", 1, 50), candidate("peaking", 2, 4)
+	tail.MJD = today - 1
+	tail.Photometry = append(tail.Photometry, lightcurve.Point{MJD: tail.MJD, Band: lightcurve.R, Flux: 1e4, FluxErr: 1e3})
+	peaking.Context.Rank = -3
+	rostertest.Announce(t, r.Store, candidate("tail", 1, 50), candidate("quiet", 3, 10), candidate("lost", 4, 35))
+	rostertest.Announce(t, r.Store, tail, peaking)
+	testenv.Equal(t, "the list", names(t, r, Query{Filter: Filter{Scope: Fresh}, Order: Order{UrgentFirst: true}}), []string{"peaking", "tail"})
+	testenv.Equal(t, "faded, however deep the limit", names(t, r, in(Faded)), []string{"lost"})
 }
 
 func TestUnknownValuesComeLastEitherWay(t *testing.T) {

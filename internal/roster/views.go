@@ -48,8 +48,8 @@ func (r *Roster) view(key viewKey) *view {
 			v.entries = append(v.entries, e)
 		}
 	}
-	if key.NewFirst && !wider.NewFirst {
-		v.putNewFirst(key.Filter, r.night.Tonight)
+	if key.UrgentFirst && !wider.UrgentFirst {
+		v.putUrgentFirst(key.Filter, r.night.Tonight)
 	}
 	r.views.Add(key, v)
 	return v
@@ -93,19 +93,21 @@ func (key viewKey) wider() viewKey {
 	return viewKey{Filter: Filter{Scope: Every}, Order: Order{By: key.By, Descending: key.Descending}}
 }
 
-func (v *view) putNewFirst(f Filter, tonight float64) {
+// putUrgentFirst keeps the order within each degree of urgency.
+func (v *view) putUrgentFirst(f Filter, tonight float64) {
 	visit, within := f.VisitTime(), v.compare
-	isOld := func(e *Entry) bool { return !e.IsNew(visit, tonight) }
-	isNew := func(e *Entry) bool { return e.IsNew(visit, tonight) }
-	v.entries = append(slices.DeleteFunc(slices.Clone(v.entries), isOld), slices.DeleteFunc(v.entries, isNew)...)
+	var groups [urgencies][]*Entry
+	for _, e := range v.entries {
+		urgency := e.urgency(visit, tonight)
+		groups[urgency] = append(groups[urgency], e)
+	}
+	v.entries = slices.Concat(groups[:]...)
 	v.compare = func(a, b *Entry) int {
-		switch {
-		case isNew(a) == isNew(b):
-			return within(a, b)
-		case isNew(a):
-			return -1
+		order := a.urgency(visit, tonight) - b.urgency(visit, tonight)
+		if order != 0 {
+			return order
 		}
-		return 1
+		return within(a, b)
 	}
 }
 

@@ -110,6 +110,8 @@ func (b browser) opens(path string) {
 func TestAScannersMorning(t *testing.T) {
 	b, l := newBrowser(t), startLive(t, "--marks")
 	faded, older, younger, tonight := recentDouble(t, 1, 230), recentDouble(t, 2, 75), recentDouble(t, 3, 62), recentDouble(t, 4, 55)
+	// As long as one of Rubin's ids, which must fit the screens too.
+	faded.Name = "170094456248729605"
 	l.sendWithCutouts(t, faded, older, younger)
 	l.awaitLastFits(t, faded, older, younger)
 

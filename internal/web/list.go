@@ -73,7 +73,7 @@ func (s *Site) serveList(w http.ResponseWriter, r *http.Request) ([]byte, error)
 	}
 	q.Visit = cmp.Or(q.Visit, v.previous)
 	q.Limit = cmp.Or(q.Limit, pageLength)
-	q.NewFirst = q.By == ""
+	q.UrgentFirst = q.By == ""
 	p.List, err = s.list(ctx, q, values)
 	if err != nil {
 		return nil, err
@@ -127,12 +127,22 @@ func opening(q roster.Query, counts map[roster.Scope]int, night roster.Night) (_
 	case counts[roster.Fresh] > 0:
 		return roster.Fresh, ""
 	case counts[roster.Bright] > 0:
-		return roster.Bright, "Nothing bright is new or changed since your last visit."
+		return roster.Bright, "Nothing bright is new or changed " + sinceWhen(q) + "."
 	case !night.Live && counts[roster.Sources] > 0:
 		return roster.Sources, "No candidate was still bright when these alerts end."
 	}
 	return roster.Fresh, ""
 }
+
+func sinceWhen(q roster.Query) string {
+	if q.Visit == 0 {
+		return "in the last week"
+	}
+	return "since your last visit"
+}
+
+// SinceWhen says what the reader's news are measured from.
+func (l *list) SinceWhen() string { return sinceWhen(l.Query) }
 
 // IsNew is [roster.Entry.IsNew] for this reader.
 func (l *list) IsNew(e roster.Entry) bool { return e.IsNew(l.Query.VisitTime(), l.Night.Tonight) }

@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"fmt"
 	"html/template"
@@ -28,6 +29,7 @@ var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"sexa":       sexagesimal,
 	"trend":      followup.TrendInWords,
 	"logOdds":    func(x float64) string { return strings.Replace(fmt.Sprintf("%+.1f", x), "-0.0", "+0.0", 1) },
+	"class":      classTitle,
 	"bar":        barOf,
 	"signed":     func(x float64) string { return fmt.Sprintf("%+d", int(math.Round(x))) },
 	"noteLength": func() int { return state.MaxNoteLength },
@@ -36,7 +38,6 @@ var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"alternative": present.Alternative,
 	"foundBy":     present.FoundBy,
 	"findings":    present.Findings,
-	"host":        present.Host,
 	"probability": present.Probability,
 }).ParseFS(assets, "assets/*.html"))
 
@@ -50,6 +51,10 @@ type page struct {
 	List   *list
 	Detail *Detail
 }
+
+var classTitles = map[string]string{"ia": "Ia", "ii": "II", "iin": "IIn", "stripped": "Ib/c", "slsn": "SLSN"}
+
+func classTitle(class string) string { return cmp.Or(classTitles[class], class) }
 
 // bar is a term of the evidence, drawn from the middle of 100 units.
 type bar struct {
