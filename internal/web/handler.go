@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"path"
 	"strings"
+	"time"
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/state"
@@ -54,7 +55,11 @@ func (s *Site) handle(answer answerer) http.HandlerFunc {
 			// In another site's frame, a reader could be tricked into pressing the keys.
 			h.Set("X-Frame-Options", "SAMEORIGIN")
 		}
+		// The first answer waits until every candidate is read, which the server's deadline must not cut short.
+		connection := http.NewResponseController(w)
+		_ = connection.SetWriteDeadline(time.Time{}) // a writer without deadlines has none to lift
 		body, err := answer(w, r)
+		_ = connection.SetWriteDeadline(time.Now().Add(time.Minute))
 		if err != nil {
 			body = failure(w, r, err)
 		}
