@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // Cutouts are the images that came with an alert, as the survey sent them: FITS
@@ -52,7 +52,7 @@ func (d *Decoder) Cutouts(ctx context.Context, m Message) ([]Cutouts, error) {
 }
 
 func readCutouts[S stamp](ctx context.Context, d *Decoder, m Message) ([]Cutouts, error) {
-	packets, err := schemas.NewDecoder[illustrated[S]](d.limits)
+	packets, err := avro.NewDecoder[illustrated[S]](d.limits)
 	if err != nil {
 		return nil, err
 	}

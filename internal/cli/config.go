@@ -12,7 +12,7 @@ import (
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/settings"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 	"github.com/snblend/snblend/state"
 )
 
@@ -114,7 +114,7 @@ func (s *stream) tryRedis(ctx context.Context, w io.Writer) error {
 // tryRegistry asks for a schema that every registry of Rubin's alerts has.
 func (s *stream) tryRegistry(ctx context.Context) error {
 	const rubin10 = 1000
-	registry, err := schemas.NewRegistry("", s.SchemaRegistry, s.Limits)
+	registry, err := avro.NewRegistry("", s.SchemaRegistry, s.Limits)
 	if err == nil {
 		_, err = registry.Schema(ctx, rubin10)
 	}

@@ -15,6 +15,8 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/cputime"
+	"github.com/snblend/snblend/internal/pipeline"
 	"github.com/snblend/snblend/internal/shareddata"
 	"github.com/snblend/snblend/internal/testenv"
 	"github.com/snblend/snblend/state"
@@ -95,7 +97,7 @@ func ingest(t *testing.T, k *Keeper, paths []string) (candidate state.Object) {
 			break
 		}
 		for _, m := range batch {
-			testenv.Value(k.Store.Add(ctx, testenv.Value(Tracing{k.Decoder}.Decode(ctx, m))(t)))(t)
+			testenv.Value(k.Store.Add(ctx, testenv.Value(Tracing{Decoder: k.Decoder}.Decode(ctx, m))(t)))(t)
 		}
 	}
 	job := testenv.Value(k.Store.Claim(ctx, state.Changed, 1, time.Minute))(t)[0]
@@ -131,4 +133,35 @@ func TestOnlyCandidatesKeepRealCutouts(t *testing.T) {
 			testenv.Equal(t, "messages wanted afterwards", len(testenv.Value(k.wanted(ctx, time.Time{}))(t)), 0)
 		})
 	}
+}
+
+// BenchmarkTracing gives the CPU time to decode and store Rubin's alerts with their origins, over that without.
+func BenchmarkTracing(b *testing.B) {
+	ctx, settings := b.Context(), consumer.DefaultDecoderSettings()
+	settings.Schemas = shareddata.Path(b, "data/alerts/lsst-schemas/by-id")
+	decoder := testenv.Value(consumer.NewDecoder(settings))(b)
+	source := testenv.Value(consumer.OpenFiles([]string{shareddata.Path(b, "data/alerts/lsst-wire-rebuilt")}, decoder))(b)
+	defer source.Close()
+	messages := testenv.Value(source.Poll(ctx, 100))(b)
+	store := testenv.Value(state.Open(ctx, "", state.Options{}))(b)
+	defer store.Close()
+	objects := 0
+	ingest := func(d pipeline.Decoder) float64 {
+		start := cputime.Used()
+		var batch []alert.Alert
+		for _, m := range messages {
+			a := testenv.Value(d.Decode(ctx, m))(b)[0]
+			objects++
+			a.Object = fmt.Sprint(objects)
+			batch = append(batch, a)
+		}
+		testenv.Value(store.Add(ctx, batch))(b)
+		return (cputime.Used() - start).Seconds()
+	}
+	var plain, traced float64
+	for b.Loop() {
+		plain += ingest(decoder)
+		traced += ingest(Tracing{Decoder: decoder})
+	}
+	b.ReportMetric(traced/plain, "x-plain")
 }
