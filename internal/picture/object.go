@@ -202,7 +202,7 @@ func fluxRange(points lightcurve.Curve) (lo, hi float64) {
 		// What a point is sure of, so that one wide error bar does not flatten the rest.
 		lo, hi = min(lo, p.Flux+p.FluxErr), max(hi, p.Flux-p.FluxErr)
 	}
-	return (lo - 0.08*hi) * nJy, 1.2 * hi * nJy
+	return (lo - 0.08*hi) * nJy, 1.3 * hi * nJy
 }
 
 func posteriorPanels(f *fitter.Fit) (joint, delay *Panel) {

@@ -91,7 +91,7 @@ func TestThePageLiveStoredAndAsAReport(t *testing.T) {
 	b.do(chromedp.Click("tr[data-names]:not([hidden]) a"))
 	b.judge()
 	b.do(chromedp.SendKeys("#search", objects[2].Name+"\r"))
-	b.shows("Why it is not flagged", "Without a lens it is best explained as")
+	b.shows("Why it is not flagged", "probability of a lens")
 
 	l.stop()
 	b.await(`!document.getElementById("stale").hidden`)
