@@ -91,7 +91,9 @@ func (f *Fitter) Fit(ctx context.Context, curves []lcfile.Curve, galaxies *Hosts
 		subjects[i] = filter.Subject{Object: c.Object, Curve: c.Points, Host: galaxies.Find(c)}
 	}
 	// A table that does not suit should show before the fits have taken their time.
-	galaxies.Review()
+	if len(curves) > 0 {
+		galaxies.Review()
+	}
 	return func(yield func(Result, error) bool) {
 		var running sync.WaitGroup
 		ctx, cancel := context.WithCancel(ctx)

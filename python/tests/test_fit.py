@@ -94,6 +94,13 @@ def test_a_fitter_reads_its_hosts_once(curves, tmp_path):
     assert fitter.records(curves.head(2))[0]["host_z"] == 0.25
 
 
+def test_hosts_that_suit_no_object_are_a_warning_even_after_a_check(curves):
+    fitter = snblend.Fitter(hosts=pd.DataFrame({"object": ["another"], "z": [0.25]}))
+    fitter.check()
+    with pytest.warns(snblend.SnblendWarning, match="^hosts: "):
+        fitter.records(curves.groupby("object").head(1))
+
+
 def test_settings_are_the_command_lines_flags(cli_fit, curves, tmp_path):
     table = curves[curves["object"] == "lsst-016"].rename(columns={"mjd": "T"})
     table.to_csv(tmp_path / "t.csv", index=False)

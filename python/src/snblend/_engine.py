@@ -4,6 +4,7 @@ A fork copies the memory of the runtime but none of its threads, and a second on
 beside it. So a process that was forked after the library had been loaded runs it in a helper process.
 """
 
+import contextlib
 import json
 import os
 import subprocess
@@ -54,6 +55,7 @@ class Engine:
     def __init__(self, runtime: _library.Library | Helper) -> None:
         self._runtime = runtime
         self._pid = os.getpid()
+        self._forgotten: list[str] = []
 
     def usable(self) -> bool:
         if self._pid != os.getpid():
@@ -61,6 +63,8 @@ class Engine:
         return isinstance(self._runtime, _library.Library) or self._runtime.alive()
 
     def call(self, operation: str, **arguments: object) -> dict[str, Any]:
+        with contextlib.suppress(IndexError):
+            self.release(fitter=self._forgotten.pop())
         request = json.dumps({"operation": operation, **arguments})
         reply: dict[str, Any] = json.loads(self._runtime.call(request.encode()))
         if "error" in reply:
@@ -70,6 +74,14 @@ class Engine:
     def release(self, **name: str) -> None:
         if self.usable():
             self.call("release", **name)
+
+    def forget(self, fitter: str) -> None:
+        """Release a fitter, for the garbage collector."""
+        if isinstance(self._runtime, _library.Library):
+            self.release(fitter=fitter)
+        else:
+            # The collector may have broken into a call to the helper, so this waits for the next.
+            self._forgotten.append(fitter)
 
 
 _lock = threading.Lock()

@@ -151,10 +151,10 @@ class _Session:
         self._id = uuid.uuid4().hex
         self._flags = made_flags
         self._aliases = {}
-        folder = None if hosts is None else tempfile.mkdtemp(prefix="snblend-")
-        weakref.finalize(self, _close, os.getpid(), self.engine, self._id, folder)
+        self._folder = None if hosts is None else tempfile.mkdtemp(prefix="snblend-")
+        weakref.finalize(self, _close, os.getpid(), self.engine, self._id, self._folder)
         if hosts is not None:
-            path = Path(f"{folder}/hosts.parquet")
+            path = Path(f"{self._folder}/hosts.parquet")
             _tables.write_parquet(hosts, path)
             self._flags = [*made_flags, f"--hosts={path}"]
             self._aliases[str(path)] = "hosts"
@@ -169,6 +169,9 @@ class _Session:
                 status = self.engine.call("poll", job=job)
                 finished = status["finished"]
                 yield status
+            # Go has the hosts now, and a pool's workers end without running finalizers.
+            if self._folder is not None:
+                shutil.rmtree(self._folder, ignore_errors=True)
         finally:
             self.engine.release(job=job)
 
@@ -176,7 +179,7 @@ class _Session:
 def _close(pid: int, owner: Engine, fitter: str, folder: str | None) -> None:
     if pid != os.getpid():
         return  # a fork's copy must leave its parent's file alone
-    owner.release(fitter=fitter)
+    owner.forget(fitter)
     if folder is not None:
         shutil.rmtree(folder, ignore_errors=True)
 
