@@ -15,7 +15,7 @@ import pytest
 import snblend
 
 ROOT = Path(__file__).resolve().parents[2]
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("SNBLEND_TEST_DATA", ROOT.parent / "shared")) / "data"
 
 
 def _loopback_only(call, host_of):

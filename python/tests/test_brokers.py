@@ -103,10 +103,12 @@ def test_the_antares_filter_fits_rubins_alerts_apart_from_ztfs(data, cases):
     with (data / "alerts/fink-lsst/part-2-918301.avro").open("rb") as file:
         alert = max(fastavro.reader(file), key=lambda alert: len(alert["prvDiaSources"] or []))
     locus = ztf_locus(cases[0][0])
-    for row in [*alert["prvDiaSources"], alert["diaSource"]]:
+    rows = [*alert["prvDiaSources"], alert["diaSource"]][-60:]
+    for row in rows:
         properties = {f"lsst_diaSource_{key}": value for key, value in row.items()} | {"ant_survey": 4}
         locus.alerts.append(DevkitAlert(id=str(row["diaSourceId"]), mjd=row["midpointMjdTai"], properties=properties))
-    line = snblend.details(snblend.fit([{key: alert[key] for key in ("diaSource", "prvDiaSources")}]))
+    stream = [{"diaSource": row, "prvDiaSources": rows[:i]} for i, row in enumerate(rows)]
+    line = snblend.details(snblend.fit(stream))
     assert line["survey"] == "lsst"
     assert line["points"] > 5
     assert_filtered(SnblendFilter(), locus, line)

@@ -152,6 +152,14 @@ def test_alerts_may_be_dictionaries(cli_fit, data):
     assert got[0]["p_lensed"] > 0
 
 
+def test_each_alert_has_its_own_limit_and_its_own_error(data):
+    alerts = [read_alert(path.read_bytes()) for path in sorted(data.glob("alerts/ztf-same-object/*.avro"))]
+    want = lines_of(snblend.fit(alerts))
+    with pytest.warns(snblend.SnblendWarning, match="alert-0.json: it is no ZTF or Rubin alert"):
+        got = snblend.fit([{"candidate": {}}, *alerts], errors="warn", limits={"message_bytes": 200_000})
+    assert lines_of(got) == want
+
+
 def test_finks_rows_may_be_a_table_or_dictionaries(cli_fit, data, tmp_path):
     alerts = pq.read_table(data / "lightcurves/formats/fink_ztf_alerts.parquet").slice(0, 6)
     pq.write_table(alerts, tmp_path / "alerts.parquet")

@@ -1,10 +1,12 @@
 """Hands tables to Go as Parquet, so that one reader gives meaning to every column, of a file or not."""
 
+import io
 import json
 import math
 import os
 import re
 import sys
+import tarfile
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -43,16 +45,19 @@ def stage(source: Source, folder: Path, name: str) -> list[str]:
         return [file_name(item) for item in source]
     if not all(isinstance(item, Mapping) for item in source):
         raise TypeError("a list must hold only paths, or only alerts as dictionaries; join tables with pandas.concat")
-    path = folder / f"{name}.jsonl"
+    path = folder / f"{name}.tar"
     write_alerts((json.dumps(_plain(alert)) for alert in source), path)
     return [str(path)]
 
 
 def write_alerts(alerts: Iterable[str], path: Path) -> None:
-    """Write alerts that are in JSON, one a line."""
-    with path.open("w", encoding="utf-8") as out:
-        for alert in alerts:
-            out.write(_FLOAT_ID.sub(lambda found: f"{found[1]}{Decimal(repr(float(found[2]))):.0f}", alert) + "\n")
+    """Write alerts that are in JSON as a tar file, where each is a message with its own limit and its own errors."""
+    with tarfile.open(path, "w", format=tarfile.USTAR_FORMAT) as archive:
+        for index, alert in enumerate(alerts):
+            text = _FLOAT_ID.sub(lambda found: f"{found[1]}{Decimal(repr(float(found[2]))):.0f}", alert).encode()
+            member = tarfile.TarInfo(f"alert-{index}.json")
+            member.size = len(text)
+            archive.addfile(member, io.BytesIO(text))
 
 
 def file_name(path: FilePath) -> str:

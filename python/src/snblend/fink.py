@@ -39,7 +39,7 @@ def add_verdicts(
         # Alerts of one object would be merged, and a verdict would depend on the batch. So they take turns.
         for _, turn in batch.groupby(batch.groupby("name").cumcount()):
             with tempfile.TemporaryDirectory(prefix="snblend-") as folder:
-                path = Path(folder, "alerts.jsonl")
+                path = Path(folder, "alerts.tar")
                 write_alerts(turn["packet"], path)
                 records = {record["object"]: record for record in fitter.arrow(path, errors="warn").to_pylist()}
             rows.update({place: summary(records[name]) for place, name in turn["name"].items() if name in records})
