@@ -39,7 +39,8 @@ def report(label: str, rows: int, work: Callable[[], object], workers: Callable[
     before = cpu_seconds()
     work()
     seconds = cpu_seconds() - before
-    verdicts = pd.concat(pq.read_table(file, columns=["verdict"]).to_pandas() for file in results.rglob("[Np]*.parquet"))["verdict"]
+    files = [*results.rglob("Npix=*.parquet"), *results.glob("part-*.parquet")]
+    verdicts = pd.concat(pq.read_table(file, columns=["verdict"]).to_pandas() for file in files)["verdict"]
     fitted = (verdicts != "insufficient").sum()
     peak = max(map(peak_megabytes, workers()))
     print(f"{label}: {len(verdicts)} objects, {fitted} fitted, {rows} rows; {seconds:.1f} s of CPU; {peak:.0f} MB a worker", flush=True)
@@ -74,7 +75,7 @@ def on_dask(label: str, rows: pd.DataFrame, partitions: int) -> None:
     centres = pd.DataFrame({"ra": np.arange(0, 360, 1.0) + 0.5, "dec": np.resize([-50.0, -25.0, 0.0, 25.0, 50.0], 360)})
     centres["pixel"] = healpix_shim.radec2pix(order, centres["ra"].to_numpy(), centres["dec"].to_numpy()).tolist()
     centres = centres.groupby("pixel").first()
-    objects[["ra", "dec"]] = centres.to_numpy()[np.arange(len(objects)) % partitions]
+    objects["ra"], objects["dec"] = centres.to_numpy()[np.arange(len(objects)) % partitions].T
     with tempfile.TemporaryDirectory() as folder:
         source, results = Path(folder, "source"), Path(folder, "results")
         catalog = lsdb.from_dataframe(objects, lowest_order=order, highest_order=order, drop_empty_siblings=False, margin_threshold=None)
@@ -129,7 +130,7 @@ def on_spark(sample: pa.Table, copies: int) -> None:
 
 def main(engine: str, path: str) -> None:
     if engine == "spark":
-        for copies in (16, 128):
+        for copies in (8, 64):
             on_spark(pq.read_table(path), copies)
         return
     on_dask("supernovae", pd.read_csv(path, usecols=["object", "mjd", "band", "flux", "fluxerr"]), partitions=4)

@@ -39,7 +39,8 @@ func (p *Profiles) For(survey alert.Survey) (filter.Profile, error) {
 	base := filter.ProfileFor(survey)
 	if p.Profile != "" {
 		var err error
-		if base, err = filter.ProfileNamed(p.Profile); err != nil {
+		base, err = filter.ProfileNamed(p.Profile)
+		if err != nil {
 			return base, err
 		}
 	}
@@ -47,7 +48,8 @@ func (p *Profiles) For(survey alert.Survey) (filter.Profile, error) {
 	if err != nil {
 		return profile, err
 	}
-	if profile.Fit.Population.Added, err = p.added(); err != nil {
+	profile.Fit.Population.Added, err = p.added()
+	if err != nil {
 		return profile, fmt.Errorf("classes: %w", err)
 	}
 	if err := profile.Validate(); err != nil {

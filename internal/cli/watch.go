@@ -41,9 +41,11 @@ func newWatchCommand(a *app) *cobra.Command {
 			if err := plots.draw(c.Result, c.Measurements, false); err != nil {
 				return err
 			}
-			if printed++; *asJSON {
+			printed++
+			if *asJSON {
 				return producer.Stream{W: out}.Send(cmd.Context(), []schemas.Candidate{c})
-			} else if printed == 1 {
+			}
+			if printed == 1 {
 				printEventHeader(out)
 			}
 			return printEvent(out, c)

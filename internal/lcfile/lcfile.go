@@ -113,7 +113,8 @@ func Read(ctx context.Context, files []File, s Settings, d AlertDecoder) iter.Se
 				if c.Object != "" && c.Position != nil && !slices.Contains(positions[key], *c.Position) {
 					positions[key] = append(positions[key], *c.Position)
 				}
-				if i, ok := index[key]; ok {
+				i, ok := index[key]
+				if ok {
 					gathered[i].Points = lightcurve.Merge(gathered[i].Points, c.Points)
 					if alert.CompareGalaxies(c.Galaxy, gathered[i].Galaxy) > 0 {
 						gathered[i].Galaxy = c.Galaxy

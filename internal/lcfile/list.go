@@ -12,7 +12,7 @@ import (
 
 	"github.com/snblend/snblend/internal/filetree"
 	"github.com/snblend/snblend/internal/table"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // File is a file to read, or a path that could not be listed.
@@ -98,7 +98,7 @@ func holdsAlerts(path string) (bool, error) {
 	head, _ := table.Head(path, magicBytes) // reading will say what is wrong
 	start := bytes.TrimLeft(head, "\ufeff \t\r\n")
 	switch {
-	case schemas.IsContainer(head):
+	case avro.IsContainer(head):
 		return true, nil
 	case bytes.HasPrefix(head, []byte("PAR1")):
 		records, err := table.ParquetRecords(path)
@@ -112,7 +112,8 @@ func holdsAlerts(path string) (bool, error) {
 
 func stem(path string) string {
 	name := strings.TrimSuffix(filepath.Base(path), ".gz")
-	if ext := filepath.Ext(name); ext != name {
+	ext := filepath.Ext(name)
+	if ext != name {
 		return strings.TrimSuffix(name, ext)
 	}
 	return name

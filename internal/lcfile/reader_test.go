@@ -89,15 +89,15 @@ func TestTheZeroPointIsNeverGuessedSilently(t *testing.T) {
 		flux    float64
 		note    string
 	}{
-		{header + row, 0, 10, "taken as nJy"},
-		{header + row, 26.4, 1e3, ""},
-		{"mjd,band,flux_uJy,flux_err_uJy\n" + row, 26.4, 1e4, ""},
-		{"mjd,band,Flux (\xb5Jy),err\n" + row, 0, 1e4, ""},
-		{header + "d,,uJy,uJy\n" + row, 0, 1e4, ""},
-		{"# ZP = 26.4\n" + header + row, 23.9, 1e3, ""},
-		{ecsv, 0, 1e7, "rows left out"},
-		{"mjd,band,flux,fluxerr,mag,magerr\n60000,g,10,1,23.9,0.1\n", 0, 1e3, "the magnitudes give 26.40"},
-		{"mjd,band,flux,fluxerr,mag,magerr\n60000,g,10,1,23.9,0.10857362\n60001,g,10,1,22,0.1\n", 0, 1e3, "the magnitudes are used"},
+		{text: header + row, setting: 0, flux: 10, note: "taken as nJy"},
+		{text: header + row, setting: 26.4, flux: 1e3, note: ""},
+		{text: "mjd,band,flux_uJy,flux_err_uJy\n" + row, setting: 26.4, flux: 1e4, note: ""},
+		{text: "mjd,band,Flux (\xb5Jy),err\n" + row, setting: 0, flux: 1e4, note: ""},
+		{text: header + "d,,uJy,uJy\n" + row, setting: 0, flux: 1e4, note: ""},
+		{text: "# ZP = 26.4\n" + header + row, setting: 23.9, flux: 1e3, note: ""},
+		{text: ecsv, setting: 0, flux: 1e7, note: "rows left out"},
+		{text: "mjd,band,flux,fluxerr,mag,magerr\n60000,g,10,1,23.9,0.1\n", setting: 0, flux: 1e3, note: "the magnitudes give 26.40"},
+		{text: "mjd,band,flux,fluxerr,mag,magerr\n60000,g,10,1,23.9,0.10857362\n60001,g,10,1,22,0.1\n", setting: 0, flux: 1e3, note: "the magnitudes are used"},
 	} {
 		got := readOne(t, c.text, Settings{ZeroPoint: c.setting})
 		if notes := strings.Join(got.Notes, ""); !has(got.Points, 60000, "g", [2]float64{c.flux, c.flux / 10}) || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
@@ -143,7 +143,7 @@ func TestSurvey(t *testing.T) {
 	for _, c := range []struct {
 		band          string
 		setting, want alert.Survey
-	}{{"g", "", "ztf"}, {"Y", "", "lsst"}, {"lsstg", "", "lsst"}, {"g", "lsst", "lsst"}, {"zg", "lsst", "ztf"}} {
+	}{{band: "g", setting: "", want: "ztf"}, {band: "Y", setting: "", want: "lsst"}, {band: "lsstg", setting: "", want: "lsst"}, {band: "g", setting: "lsst", want: "lsst"}, {band: "zg", setting: "lsst", want: "ztf"}} {
 		if got := readOne(t, "mjd,band,mag,magerr\n60000,"+c.band+",20,0.1", Settings{Survey: c.setting}); got.Survey != c.want {
 			t.Errorf("%v: got %s", c, got.Survey)
 		}

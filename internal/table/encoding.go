@@ -21,7 +21,8 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u
 func decodeText(data []byte) (text string, guessed bool, err error) {
 	guessed = !utf8.Valid(data)
 	if guessed {
-		if data, err = charmap.Windows1252.NewDecoder().Bytes(data); err != nil {
+		data, err = charmap.Windows1252.NewDecoder().Bytes(data)
+		if err != nil {
 			return "", false, fmt.Errorf("its text cannot be decoded (%w); save it as UTF-8", err)
 		}
 	}

@@ -67,7 +67,8 @@ func (n Numbers) Parse(cell string) (float64, error) {
 		return math.NaN(), nil
 	}
 	if !n.comma {
-		if x, err := parseFloat(cell); err == nil {
+		x, err := parseFloat(cell)
+		if err == nil {
 			return x, nil
 		}
 	}

@@ -44,7 +44,8 @@ func fields(line string) []string {
 	}
 	var cells []string
 	for line = strings.TrimSpace(line); line != ""; line = strings.TrimLeftFunc(line, unicode.IsSpace) {
-		if cell, rest, closed := strings.Cut(line[1:], `"`); line[0] == '"' && closed && !strings.HasPrefix(rest, `"`) {
+		cell, rest, closed := strings.Cut(line[1:], `"`)
+		if line[0] == '"' && closed && !strings.HasPrefix(rest, `"`) {
 			cells, line = append(cells, strings.TrimSpace(cell)), rest
 			continue
 		}

@@ -33,11 +33,11 @@ func TestNumbersAreReadOrCalledAmbiguous(t *testing.T) {
 		cell, neighbour string
 		want            float64
 	}{
-		{"1.234", "5", 1.234}, {"1.234", "5.5", 1.234}, {"1.234", "5,5", refused},
-		{"1,234", "5,5", 1.234}, {"1,234", "5.5", refused}, {"1,234", "5", refused},
-		{"0,234", "5", 0.234}, {"1,5e3", "5", 1500}, {"1.5D3", "5", 1500},
-		{"1,234.5", "5", 1234.5}, {"1.234,5", "5", 1234.5}, {"1\u00a0234,5", "5", 1234.5}, {"1'234.5", "5", 1234.5},
-		{"\u22122.5", "5", -2.5}, {"1,2,3", "5", refused}, {"0x10", "5", refused}, {"(5)", "5", refused}, {"12 34", "5", refused},
+		{cell: "1.234", neighbour: "5", want: 1.234}, {cell: "1.234", neighbour: "5.5", want: 1.234}, {cell: "1.234", neighbour: "5,5", want: refused},
+		{cell: "1,234", neighbour: "5,5", want: 1.234}, {cell: "1,234", neighbour: "5.5", want: refused}, {cell: "1,234", neighbour: "5", want: refused},
+		{cell: "0,234", neighbour: "5", want: 0.234}, {cell: "1,5e3", neighbour: "5", want: 1500}, {cell: "1.5D3", neighbour: "5", want: 1500},
+		{cell: "1,234.5", neighbour: "5", want: 1234.5}, {cell: "1.234,5", neighbour: "5", want: 1234.5}, {cell: "1\u00a0234,5", neighbour: "5", want: 1234.5}, {cell: "1'234.5", neighbour: "5", want: 1234.5},
+		{cell: "\u22122.5", neighbour: "5", want: -2.5}, {cell: "1,2,3", neighbour: "5", want: refused}, {cell: "0x10", neighbour: "5", want: refused}, {cell: "(5)", neighbour: "5", want: refused}, {cell: "12 34", neighbour: "5", want: refused},
 	} {
 		tab, err := first("a;b\n" + c.cell + ";" + c.neighbour)
 		if err != nil {

@@ -48,7 +48,7 @@ def test_a_table_gives_the_command_lines_results(form, curves, expected):
 
 def test_a_path_gives_the_command_lines_very_bytes(cli, curves_file):
     want = cli("fit", "--json", curves_file).stdout.splitlines()
-    for source in (curves_file, str(curves_file.parent), [curves_file]):
+    for source in (curves_file, str(curves_file.parent), curves_file.parent.glob("*.csv")):
         assert list(snblend.fit(source)["details"]) == want
 
 
@@ -142,6 +142,13 @@ def test_a_column_may_mix_numbers_and_limits(cli_fit, tmp_path):
     table = pd.DataFrame({"mjd": [60000.0, 60001, 60002], "band": "g", "mag": [">20.5", 19.5, None], "magerr": [None, 0.1, 0.1]})
     table.to_csv(tmp_path / "table.csv", index=False)
     assert lines_of(snblend.fit(table)) == cli_fit(tmp_path / "table.csv")
+
+
+def test_half_precision_is_read_and_an_unwritable_column_is_named(curves):
+    table = curves.head(2)
+    assert snblend.fit(table.astype({"flux": "float16"}))["points"][0] == 2
+    with pytest.raises(snblend.SnblendError, match="'extras'"):
+        snblend.fit(table.assign(extras=[{}, {}]))
 
 
 def test_alerts_may_be_dictionaries(cli_fit, data):

@@ -114,6 +114,7 @@ class Fitter:
         session = self._session
         if session is None or not session.engine.usable():
             session = self._session = _Session(self._flags, self._hosts)
+        name = str(name)  # Rubin's ids are numbers
         rows = []
         with tempfile.TemporaryDirectory(prefix="snblend-") as folder:
             paths = _tables.stage(source, Path(folder), name)

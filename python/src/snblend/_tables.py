@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import tarfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 FilePath: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = "pd.DataFrame | pa.Table | pa.RecordBatch | astropy.table.Table | Mapping[str, Any]"
 Alert: TypeAlias = Mapping[str, Any]
-Source: TypeAlias = "Table | FilePath | Sequence[FilePath] | Sequence[Alert]"
+Source: TypeAlias = "Table | FilePath | Iterable[FilePath] | Iterable[Alert]"
 
 # Fink's Parquet can hold a history's ids as floats. They only order repeats, so they are
 # passed on as the whole numbers that the reader of Parquet makes of them.
@@ -38,6 +38,8 @@ def stage(source: Source, folder: Path, name: str) -> list[str]:
         return [file_name(source)]
     if not name or "/" in name or "\0" in name:
         raise SnblendError(f"name {name!r} is empty or holds a slash")
+    if isinstance(source, Iterator):
+        source = list(source)  # such as Path.glob returns
     if not isinstance(source, list | tuple):
         write_parquet(to_arrow(source), folder / f"{name}.parquet")
         return [str(folder / f"{name}.parquet")]
@@ -65,8 +67,14 @@ def file_name(path: FilePath) -> str:
 
 
 def write_parquet(table: pa.Table, path: Path) -> None:
-    # Packing would cost time, and the reader refuses a file that unpacks to a hundred times its size.
-    pq.write_table(table, path, compression="none", use_dictionary=False, write_statistics=False)
+    # The reader has no 16-bit numbers.
+    widened = [column.cast(pa.float32()) if column.type == pa.float16() else column for column in table.columns]
+    table = pa.Table.from_arrays(widened, names=table.column_names, metadata=table.schema.metadata)
+    try:
+        # Packing would cost time, and the reader refuses a file that unpacks to a hundred times its size.
+        pq.write_table(table, path, compression="none", use_dictionary=False, write_statistics=False)
+    except pa.ArrowNotImplementedError as error:
+        raise SnblendError(f"{path.stem}: a column is of a type that cannot be read; drop it ({error})") from None
 
 
 def to_arrow(table: object) -> pa.Table:
