@@ -53,7 +53,14 @@ func (p Profile) Assess(ctx context.Context, subject Subject) (Result, fitter.Me
 	if err != nil || data == nil {
 		return result, nil, err
 	}
-	result, err = p.fit(ctx, data, result, subject.Memo)
+	var rough *fitter.Fit
+	if p.Selection.Seeds == 1 { // a vote must not mix the two kinds of fit
+		rough, err = data.Dismiss(ctx, subject.Memo, p.seed(subject.Object, 0))
+		if err != nil {
+			return Result{}, nil, fmt.Errorf("fitting %s: %w", subject.Object, err)
+		}
+	}
+	result, err = p.fit(ctx, data, result, rough)
 	if err != nil {
 		return Result{}, nil, err
 	}
@@ -86,17 +93,16 @@ func (p Profile) begin(subject Subject) (*fitter.Data, Result, error) {
 }
 
 // fit completes the result that begin returned, by a fit for each seed and their vote.
-func (p Profile) fit(ctx context.Context, data *fitter.Data, r Result, memo fitter.Memo) (Result, error) {
+// It takes the fit of the first seed, or nil if that is still to be made.
+func (p Profile) fit(ctx context.Context, data *fitter.Data, r Result, first *fitter.Fit) (Result, error) {
 	coverage := r.Criteria
 	results := make([]seedResult, p.Selection.Seeds)
+	results[0].fit = first
 	for i := range results {
 		var err error
-		b, seed := &results[i], p.seed(r.Object, i)
-		if len(results) == 1 { // a vote must not mix the two kinds of fit
-			b.fit, err = data.Dismiss(ctx, memo, seed)
-		}
-		if b.fit == nil && err == nil {
-			b.fit, err = data.Fit(ctx, seed)
+		b := &results[i]
+		if b.fit == nil {
+			b.fit, err = data.Fit(ctx, p.seed(r.Object, i))
 		}
 		if errors.Is(err, fitter.ErrNoFit) {
 			r.Reasons = []string{err.Error()}

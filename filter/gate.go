@@ -17,8 +17,8 @@ const (
 	// skipMargin stands in for oddsMargin on nights without a search.
 	skipMargin     = 4
 	variableMargin = 3
-	// nearMargin is how close to the threshold a full fit's log odds must be for the next look to be full too.
-	nearMargin = 2.5
+	// A fit whose log odds or score comes this close to its threshold is followed by another fit.
+	nearMargin, nearScoreMargin = 2.5, 1.5
 )
 
 // gate holds the lowest thresholds that matter to a caller of [Profile.Monitor].
@@ -48,7 +48,13 @@ func logOddsOf(threshold float64) float64 {
 	return math.Log(threshold / (1 - threshold))
 }
 
-func (g gate) near(logOdds float64) bool { return logOdds > g.logOdds-nearMargin }
+// memoOfFit returns nearMemo if a fit ended near a threshold or above it, and otherwise nil.
+func (g gate) memoOfFit(s fitter.Statistics) fitter.Memo {
+	if s.LogOdds > g.logOdds-nearMargin || s.Score > g.score-nearScoreMargin {
+		return fitter.Memo(nearMemo)
+	}
+	return nil
+}
 
 // rejects reports whether an estimate is beyond the margins of both ways of being found.
 func (g gate) rejects(e fitter.Estimate, data *fitter.Data) bool {

@@ -15,7 +15,7 @@ type Depth string
 // The depths, from the cheapest to the dearest.
 const (
 	Skipped Depth = "skipped" // no search was made: there are too few points, or the new ones hold no surprise
-	Rough   Depth = "rough"   // an approximation showed that a lens is far too improbable
+	Rough   Depth = "rough"   // an approximation showed that the object reaches no threshold
 	Full    Depth = "full"    // the fit of [Profile.Examine] was made
 )
 
@@ -38,7 +38,9 @@ type Look struct {
 //  1. If the last look left the object far from every threshold, and the new points are too
 //     well predicted to close that gap ([fitter.Data.Surprise]), the look is [Skipped].
 //  2. If [fitter.Data.Estimate] leaves it far from every threshold, the look is [Rough].
-//  3. Otherwise it gets the [Full] fit. So does one that the last full fit left near a threshold.
+//     An object that the last fit left near a threshold goes without this step.
+//  3. Otherwise the fit begins. If it is bound to end below the thresholds it is cut short
+//     ([fitter.Data.FitAbove]), and the look is [Rough] too. If not, the look is [Full].
 //
 // A shortcut only ever rejects: every other verdict is that of the full fit, which does not
 // depend on the memo. A profile without a [fitter.Screen] takes no shortcuts.
@@ -48,26 +50,39 @@ func (p Profile) Monitor(ctx context.Context, subject Subject) (Look, error) {
 		return Look{Depth: Skipped, Result: result}, err
 	}
 	gate := p.Selection.gate(subject.Marginal)
-	shortcuts := !subject.Full && p.Fit.Screen.Draws > 0 && string(subject.Memo) != nearMemo
+	if subject.Full || p.Fit.Screen.Draws == 0 {
+		return p.fullLook(ctx, data, result, gate, nil)
+	}
 	last, remembered := decodeLastLook(subject.Memo)
-	if shortcuts && remembered && last.holdsFor(data) {
+	if remembered && last.holdsFor(data) {
 		return rejection(Skipped, result, float64(last.LogOdds), subject.Memo), ctx.Err()
 	}
-	if shortcuts {
+	if string(subject.Memo) != nearMemo {
 		estimate, ok := data.Estimate(gate.logOdds-searchMargin, gate.logOdds-oddsMargin)
 		if ok && gate.rejects(estimate, data) {
 			next := lastLook{Baseline: estimate.Baseline, LogOdds: float32(estimate.LogOdds), Headroom: float32(gate.headroom(estimate, data))}
 			return rejection(Rough, result, estimate.LogOdds, next.encode()), ctx.Err()
 		}
 	}
+	// With several seeds, one that falls short does not decide the vote.
+	if p.Selection.Seeds > 1 || p.Fit.Family != fitter.FamilyPopulation {
+		return p.fullLook(ctx, data, result, gate, nil)
+	}
+	fit, statistics, err := data.FitAbove(ctx, p.seed(subject.Object, 0), fitter.Statistics{LogOdds: gate.logOdds, Score: gate.score})
+	if fit != nil || err != nil { // the full fit meets the error again, and words it
+		return p.fullLook(ctx, data, result, gate, fit)
+	}
+	return rejection(Rough, result, statistics.LogOdds, gate.memoOfFit(statistics)), nil
+}
 
-	result, err = p.fit(ctx, data, result, nil)
+// fullLook judges the full fit. It takes that of the first seed, or nil if that is still to be made.
+func (p Profile) fullLook(ctx context.Context, data *fitter.Data, result Result, g gate, first *fitter.Fit) (Look, error) {
+	result, err := p.fit(ctx, data, result, first)
 	look := Look{Depth: Full, Result: result}
-	if result.Fit != nil && result.PLensed > 0 {
-		look.Probability = result.PLensed
-		if result.Verdict == Candidate || result.Verdict == Marginal || gate.near(result.Evidence.LogOdds()) {
-			look.Memo = fitter.Memo(nearMemo)
-		}
+	probability, ok := result.LensProbability()
+	if ok {
+		look.Probability = probability
+		look.Memo = g.memoOfFit(fitter.Statistics{LogOdds: result.Evidence.LogOdds(), Score: result.Score})
 	}
 	return look, err
 }
@@ -86,7 +101,7 @@ func rejection(depth Depth, result Result, logOdds float64, memo fitter.Memo) Lo
 // These keep a probability from rounding to 0, which would stand for no estimate, or to 1.
 const leastLogOdds, mostLogOdds = -600, 30
 
-// nearMemo is the memo of an object that a full fit left near a threshold. There the
+// nearMemo is the memo of an object that a fit left near a threshold. There the
 // estimate would save nothing, and could only err.
 const nearMemo = "N"
 

@@ -39,7 +39,7 @@ func follow(t *testing.T, subject Subject, step int) (depths map[Depth]int, last
 			}
 		case whole.Verdict == Candidate || subject.Marginal && whole.Verdict == Marginal:
 			t.Fatalf("%d points: a %s look hid the verdict %s", n, last.Depth, whole.Verdict)
-		case last.Result.Verdict != Rejected || len(last.Result.Reasons) == 0 || !(last.Probability > 0 && last.Probability < 1e-3):
+		case last.Result.Verdict != Rejected || len(last.Result.Reasons) == 0 || !(last.Probability > 0 && last.Probability < p.Selection.MinProbability):
 			t.Fatalf("%d points: a %s look gave %s with p %g: %q", n, last.Depth, last.Result.Verdict, last.Probability, last.Result.Reasons)
 		}
 		if whole.Verdict != Insufficient {
@@ -137,6 +137,22 @@ func TestAVariableSourceTakesNoFullFit(t *testing.T) {
 	look := monitor(t, ProfileFor(alert.ZTF), Subject{Curve: curve})
 	if look.Depth != Rough {
 		t.Errorf("the first look is %s: %q", look.Depth, look.Result.Reasons)
+	}
+}
+
+func TestAFitBelowTheThresholdsIsCutShort(t *testing.T) {
+	p := ProfileFor(alert.ZTF)
+	_, curve := blendOf(t, synthetic.Request{Lensed: true, MaxDelay: 1, MaxRatio: 2}, false)
+	whole := examine(t, p, curve)
+	if whole.Diagnostics.Sampler != fitter.SamplerNUTS {
+		t.Fatalf("the fit with p %g ran no chains", whole.PLensed)
+	}
+	for factor, depth := range map[float64]Depth{3: Rough, 0.99: Full} {
+		p.Selection.MinProbability = factor * whole.PLensed
+		look := monitor(t, p, Subject{Curve: curve, Memo: fitter.Memo(nearMemo)})
+		if look.Depth != depth || string(look.Memo) != nearMemo || depth == Full && !reflect.DeepEqual(look.Result.Fit, whole.Fit) {
+			t.Errorf("with a threshold of %g times its probability: a %s look, with memo %q", factor, look.Depth, look.Memo)
+		}
 	}
 }
 

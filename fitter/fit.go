@@ -54,24 +54,36 @@ type modelPair struct {
 
 // Fit samples both models. The same data, settings and seed give the same fit.
 func (d *Data) Fit(ctx context.Context, seed uint64) (*Fit, error) {
+	fit, _, err := d.FitAbove(ctx, seed, Statistics{LogOdds: math.Inf(-1), Score: math.Inf(-1)})
+	return fit, err
+}
+
+// FitAbove is [Data.Fit] for a caller that needs the fit only if the log odds or the score
+// reaches a cutoff. It stops as soon as the draws so far leave both short of theirs, and then
+// returns no fit. A fit that it does return is the one that Fit gives. The statistics are the
+// latest in either case.
+func (d *Data) FitAbove(ctx context.Context, seed uint64, cutoff Statistics) (*Fit, Statistics, error) {
 	if len(d.Points) == 0 {
-		return nil, fmt.Errorf("%w: the light curve has no peak", ErrNoFit)
+		return nil, Statistics{}, fmt.Errorf("%w: the light curve has no peak", ErrNoFit)
 	}
 	if d.found == nil {
 		found, err := d.settings.family().search(ctx, d)
 		if err != nil {
-			return nil, err
+			return nil, Statistics{}, err
 		}
 		d.found = found
 	}
 	rng := rand.New(rand.NewPCG(seed, 0))
-	c, err := d.found.sample(ctx, d.settings, rng)
-	if errors.Is(err, nuts.ErrNoMode) {
-		return nil, fmt.Errorf("%w: %w", ErrNoFit, err)
-	} else if err != nil {
-		return nil, err
+	c, err := d.found.sample(ctx, d.settings, cutoff, rng)
+	switch {
+	case errors.Is(err, nuts.ErrNoMode):
+		return nil, Statistics{}, fmt.Errorf("%w: %w", ErrNoFit, err)
+	case err != nil:
+		return nil, Statistics{}, err
+	case c.statistics.below(cutoff):
+		return nil, c.statistics, nil
 	}
-	return d.summarise(d.found, c, rng), nil
+	return d.summarise(d.found, c, rng), c.statistics, nil
 }
 
 // comparison is what the draws of both models say, before their curves are drawn.
@@ -83,6 +95,9 @@ type comparison struct {
 	one     []*nuts.Posterior
 	two     *nuts.Posterior
 	lensing Lensing
+	// twoWeighted holds the two-image draws under every hypothesis, and is nil for a family without any.
+	twoWeighted *reweighted
+	statistics  Statistics
 }
 
 // compare takes a posterior for each of h.parts.
@@ -90,6 +105,7 @@ func (h *modelPair) compare(posteriors []*nuts.Posterior, sampler string, rng *r
 	last := len(posteriors) - 1
 	c := comparison{sampler: sampler, chains: posteriors[last], one: posteriors[:last], two: posteriors[last]}
 	if h.oddsInputs == nil {
+		c.statistics = Statistics{LogOdds: math.Inf(-1), Score: c.score()}
 		return c, nil
 	}
 	one, two := reweigh(c.one[0]), reweigh(c.two)
@@ -103,6 +119,7 @@ func (h *modelPair) compare(posteriors []*nuts.Posterior, sampler string, rng *r
 	driftScore := two.logEvidence(shapeWithDrift) - twoByShape
 	c.lensing = h.oddsInputs.weigh(one, two, rng)
 	c.lensing.Drift = describeDrift(thin(c.two.Chains[0], len(c.two.Chains[0])/4+1), driftScore, rng)
+	c.twoWeighted, c.statistics = two, Statistics{LogOdds: c.lensing.Evidence.LogOdds(), Score: c.score()}
 	return c, nil
 }
 
@@ -162,23 +179,33 @@ func (s Screen) rejects(c comparison, margin float64) bool {
 	return s.Draws > 0 && improbable && c.score() < s.Score-margin
 }
 
-// sample compares the models by their chains, unless the screen rejects the object.
-func (h *modelPair) sample(ctx context.Context, s Settings, rng *rand.Rand) (comparison, error) {
+// sample compares the models by their chains, unless the screen rejects the object. Once the
+// statistics are bound to end below the cutoff, it returns a comparison that has only those.
+func (h *modelPair) sample(ctx context.Context, s Settings, cutoff Statistics, rng *rand.Rand) (comparison, error) {
+	var screened comparison
+	var err error
 	if s.Screen.Draws > 0 {
-		c, err := h.screen(s.Screen.Draws, rng)
-		if err != nil || s.Screen.rejects(c, 0) {
-			return c, err
+		screened, err = h.screen(s.Screen.Draws, rng)
+		if err != nil || s.Screen.rejects(screened, 0) || screened.statistics.plus(screenError).below(cutoff) {
+			return screened, err
 		}
 	}
 	parts := h.parts()
 	posteriors := make([]*nuts.Posterior, len(parts))
-	var err error
 	for i, p := range parts {
 		// The last two coordinates are the lens's, or with one image two of the shape's.
 		last := func(d nuts.Draw) float64 { return d.X[len(d.X)-1] }
 		penultimate := func(d nuts.Draw) float64 { return d.X[len(d.X)-2] }
-		if posteriors[i], err = nuts.Sample(ctx, p.modes, s.Sampler, rng, last, penultimate); err != nil {
+		posteriors[i], err = nuts.Sample(ctx, p.modes, s.Sampler, rng, last, penultimate)
+		if err != nil {
 			return comparison{}, err
+		}
+		// The chains for two images are the dearer, and mostly add little to the odds.
+		if i == 0 && screened.twoWeighted != nil && !math.IsInf(cutoff.Score, -1) {
+			atMost := h.oddsInputs.upperBound(reweigh(posteriors[0]), screened.twoWeighted)
+			if atMost.below(cutoff) {
+				return comparison{statistics: atMost}, nil
+			}
 		}
 	}
 	return h.compare(posteriors, SamplerNUTS, rng)

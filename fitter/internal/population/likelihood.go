@@ -89,10 +89,10 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 	o, images := l.obs, second.images()
 	linear := l.design(x, second)
 	n := float64(o.measured)
-	logp = linear.Integrate() - n*x[LogScatter] + l.prior.LogDensity(x, grad)
 	if grad == nil {
-		return logp, 0, 0
+		return linear.LogIntegral() - n*x[LogScatter] + l.prior.LogDensity(x, nil), 0, 0
 	}
+	logp = linear.Integrate() - n*x[LogScatter] + l.prior.LogDensity(x, grad)
 	linear.Moments(o.moments[:])
 	squares := 0.0 // the expected sum of the coefficients' squares, over their prior variance
 	for k := 1; k < vec.Width; k++ {

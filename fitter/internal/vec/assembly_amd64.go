@@ -76,6 +76,12 @@ func expAVX2(row *Row)
 //go:noescape
 func expAVX512(row *Row)
 
+//go:noescape
+func eliminateAVX2(m *Square, out *[2]float64)
+
+//go:noescape
+func eliminateAVX512(m *Square, out *[2]float64)
+
 func peakAVX2(n int)
 
 func peakAVX512(n int)

@@ -67,12 +67,13 @@ func RowsGradient(rows []Row, w *Square, contributions []Contribution, images in
 	}
 }
 
-func sweep(m []float64, k int) float64 {
+// sweep is [sweepGo]. Without inverse, only its result and m[0] can be relied on.
+func sweep(m []float64, k int, inverse bool) float64 {
 	switch {
 	case k == Terms:
 		return sweepTerms((*[Terms * Terms]float64)(m))
 	case k == Width && chosen != portable:
-		return sweepVector((*Square)(m))
+		return sweepVector((*Square)(m), inverse)
 	}
 	return sweepGo(m, k)
 }

@@ -92,12 +92,17 @@ func momentsVector(w, m *Square) {
 	}
 }
 
-func sweepVector(m *Square) float64 {
+func sweepVector(m *Square, inverse bool) float64 {
 	var out [2]float64
-	if chosen == avx512 {
+	switch {
+	case inverse && chosen == avx512:
 		sweepAVX512(m, &out)
-	} else {
+	case inverse:
 		sweepAVX2(m, &out)
+	case chosen == avx512:
+		eliminateAVX512(m, &out)
+	default:
+		eliminateAVX2(m, &out)
 	}
 	if det, least := out[0], out[1]; least > 0 {
 		return math.Log(det)

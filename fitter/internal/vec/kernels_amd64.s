@@ -3342,6 +3342,865 @@ DATA lane0false<>+48(SB)/8, $0xffffffffffffffff
 DATA lane0false<>+56(SB)/8, $0xffffffffffffffff
 GLOBL lane0false<>(SB), RODATA|NOPTR, $64
 
+// func eliminateAVX2(m *byte, out *byte)
+// Requires: AVX, FMA3
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-16
+	MOVQ         m+0(FP), AX
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y0
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y1
+	VBROADCASTSD 136(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       128(AX), Y2, Y3
+	VMULPD       160(AX), Y2, Y4
+	VMULPD       192(AX), Y2, Y5
+	VMULPD       224(AX), Y2, Y6
+	VANDPD       lane1false<>+0(SB), Y3, Y3
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane1true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y3, Y2
+	VMOVUPD      lane1false<>+0(SB), Y3
+	MOVQ         AX, CX
+	ADDQ         $0x00000100, CX
+	MOVQ         $0x0000000e, DX
+
+below1:
+	VBROADCASTSD 8(CX), Y7
+	VMOVUPD      (CX), Y8
+	VANDPD       Y3, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below1
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first1:
+	VBROADCASTSD 8(CX), Y7
+	VMOVUPD      (CX), Y8
+	VANDPD       Y3, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first1
+	VBROADCASTSD 272(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       256(AX), Y2, Y3
+	VMULPD       288(AX), Y2, Y4
+	VMULPD       320(AX), Y2, Y5
+	VMULPD       352(AX), Y2, Y6
+	VANDPD       lane2false<>+0(SB), Y3, Y3
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane2true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y3, Y2
+	VMOVUPD      lane2false<>+0(SB), Y3
+	MOVQ         AX, CX
+	ADDQ         $0x00000180, CX
+	MOVQ         $0x0000000d, DX
+
+below2:
+	VBROADCASTSD 16(CX), Y7
+	VMOVUPD      (CX), Y8
+	VANDPD       Y3, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below2
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first2:
+	VBROADCASTSD 16(CX), Y7
+	VMOVUPD      (CX), Y8
+	VANDPD       Y3, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first2
+	VBROADCASTSD 408(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       384(AX), Y2, Y3
+	VMULPD       416(AX), Y2, Y4
+	VMULPD       448(AX), Y2, Y5
+	VMULPD       480(AX), Y2, Y6
+	VANDPD       lane3false<>+0(SB), Y3, Y3
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane3true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y3, Y2
+	VMOVUPD      lane3false<>+0(SB), Y3
+	MOVQ         AX, CX
+	ADDQ         $0x00000200, CX
+	MOVQ         $0x0000000c, DX
+
+below3:
+	VBROADCASTSD 24(CX), Y7
+	VMOVUPD      (CX), Y8
+	VANDPD       Y3, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below3
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first3:
+	VBROADCASTSD 24(CX), Y7
+	VMOVUPD      (CX), Y8
+	VANDPD       Y3, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first3
+	VBROADCASTSD 544(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       512(AX), Y2, Y3
+	VMULPD       544(AX), Y2, Y4
+	VMULPD       576(AX), Y2, Y5
+	VMULPD       608(AX), Y2, Y6
+	VANDPD       lane0false<>+0(SB), Y4, Y4
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane0true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y4, Y2
+	VMOVUPD      lane0false<>+0(SB), Y4
+	MOVQ         AX, CX
+	ADDQ         $0x00000280, CX
+	MOVQ         $0x0000000b, DX
+
+below4:
+	VBROADCASTSD 32(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below4
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first4:
+	VBROADCASTSD 32(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first4
+	VBROADCASTSD 680(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       640(AX), Y2, Y3
+	VMULPD       672(AX), Y2, Y4
+	VMULPD       704(AX), Y2, Y5
+	VMULPD       736(AX), Y2, Y6
+	VANDPD       lane1false<>+0(SB), Y4, Y4
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane1true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y4, Y2
+	VMOVUPD      lane1false<>+0(SB), Y4
+	MOVQ         AX, CX
+	ADDQ         $0x00000300, CX
+	MOVQ         $0x0000000a, DX
+
+below5:
+	VBROADCASTSD 40(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below5
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first5:
+	VBROADCASTSD 40(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first5
+	VBROADCASTSD 816(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       768(AX), Y2, Y3
+	VMULPD       800(AX), Y2, Y4
+	VMULPD       832(AX), Y2, Y5
+	VMULPD       864(AX), Y2, Y6
+	VANDPD       lane2false<>+0(SB), Y4, Y4
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane2true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y4, Y2
+	VMOVUPD      lane2false<>+0(SB), Y4
+	MOVQ         AX, CX
+	ADDQ         $0x00000380, CX
+	MOVQ         $0x00000009, DX
+
+below6:
+	VBROADCASTSD 48(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below6
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first6:
+	VBROADCASTSD 48(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first6
+	VBROADCASTSD 952(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       896(AX), Y2, Y3
+	VMULPD       928(AX), Y2, Y4
+	VMULPD       960(AX), Y2, Y5
+	VMULPD       992(AX), Y2, Y6
+	VANDPD       lane3false<>+0(SB), Y4, Y4
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane3true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y4, Y2
+	VMOVUPD      lane3false<>+0(SB), Y4
+	MOVQ         AX, CX
+	ADDQ         $0x00000400, CX
+	MOVQ         $0x00000008, DX
+
+below7:
+	VBROADCASTSD 56(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below7
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first7:
+	VBROADCASTSD 56(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VANDPD       Y4, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first7
+	VBROADCASTSD 1088(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1024(AX), Y2, Y3
+	VMULPD       1056(AX), Y2, Y4
+	VMULPD       1088(AX), Y2, Y5
+	VMULPD       1120(AX), Y2, Y6
+	VANDPD       lane0false<>+0(SB), Y5, Y5
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane0true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y5, Y2
+	VMOVUPD      lane0false<>+0(SB), Y5
+	MOVQ         AX, CX
+	ADDQ         $0x00000480, CX
+	MOVQ         $0x00000007, DX
+
+below8:
+	VBROADCASTSD 64(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below8
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first8:
+	VBROADCASTSD 64(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first8
+	VBROADCASTSD 1224(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1152(AX), Y2, Y3
+	VMULPD       1184(AX), Y2, Y4
+	VMULPD       1216(AX), Y2, Y5
+	VMULPD       1248(AX), Y2, Y6
+	VANDPD       lane1false<>+0(SB), Y5, Y5
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane1true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y5, Y2
+	VMOVUPD      lane1false<>+0(SB), Y5
+	MOVQ         AX, CX
+	ADDQ         $0x00000500, CX
+	MOVQ         $0x00000006, DX
+
+below9:
+	VBROADCASTSD 72(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below9
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first9:
+	VBROADCASTSD 72(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first9
+	VBROADCASTSD 1360(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1280(AX), Y2, Y3
+	VMULPD       1312(AX), Y2, Y4
+	VMULPD       1344(AX), Y2, Y5
+	VMULPD       1376(AX), Y2, Y6
+	VANDPD       lane2false<>+0(SB), Y5, Y5
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane2true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y5, Y2
+	VMOVUPD      lane2false<>+0(SB), Y5
+	MOVQ         AX, CX
+	ADDQ         $0x00000580, CX
+	MOVQ         $0x00000005, DX
+
+below10:
+	VBROADCASTSD 80(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below10
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first10:
+	VBROADCASTSD 80(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first10
+	VBROADCASTSD 1496(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1408(AX), Y2, Y3
+	VMULPD       1440(AX), Y2, Y4
+	VMULPD       1472(AX), Y2, Y5
+	VMULPD       1504(AX), Y2, Y6
+	VANDPD       lane3false<>+0(SB), Y5, Y5
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane3true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y5, Y2
+	VMOVUPD      lane3false<>+0(SB), Y5
+	MOVQ         AX, CX
+	ADDQ         $0x00000600, CX
+	MOVQ         $0x00000004, DX
+
+below11:
+	VBROADCASTSD 88(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below11
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first11:
+	VBROADCASTSD 88(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VANDPD       Y5, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VFNMADD231PD Y6, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first11
+	VBROADCASTSD 1632(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1536(AX), Y2, Y3
+	VMULPD       1568(AX), Y2, Y4
+	VMULPD       1600(AX), Y2, Y5
+	VMULPD       1632(AX), Y2, Y6
+	VANDPD       lane0false<>+0(SB), Y6, Y6
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane0true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y6, Y2
+	VMOVUPD      lane0false<>+0(SB), Y6
+	MOVQ         AX, CX
+	ADDQ         $0x00000680, CX
+	MOVQ         $0x00000003, DX
+
+below12:
+	VBROADCASTSD 96(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VANDPD       Y6, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below12
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first12:
+	VBROADCASTSD 96(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VANDPD       Y6, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first12
+	VBROADCASTSD 1768(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1664(AX), Y2, Y3
+	VMULPD       1696(AX), Y2, Y4
+	VMULPD       1728(AX), Y2, Y5
+	VMULPD       1760(AX), Y2, Y6
+	VANDPD       lane1false<>+0(SB), Y6, Y6
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane1true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y6, Y2
+	VMOVUPD      lane1false<>+0(SB), Y6
+	MOVQ         AX, CX
+	ADDQ         $0x00000700, CX
+	MOVQ         $0x00000002, DX
+
+below13:
+	VBROADCASTSD 104(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VANDPD       Y6, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below13
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first13:
+	VBROADCASTSD 104(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VANDPD       Y6, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first13
+	VBROADCASTSD 1904(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1792(AX), Y2, Y3
+	VMULPD       1824(AX), Y2, Y4
+	VMULPD       1856(AX), Y2, Y5
+	VMULPD       1888(AX), Y2, Y6
+	VANDPD       lane2false<>+0(SB), Y6, Y6
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane2true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y6, Y2
+	VMOVUPD      lane2false<>+0(SB), Y6
+	MOVQ         AX, CX
+	ADDQ         $0x00000780, CX
+	MOVQ         $0x00000001, DX
+
+below14:
+	VBROADCASTSD 112(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VANDPD       Y6, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below14
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first14:
+	VBROADCASTSD 112(CX), Y7
+	VMOVUPD      (CX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (CX)
+	VMOVUPD      32(CX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      64(CX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(CX)
+	VMOVUPD      96(CX), Y8
+	VANDPD       Y6, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 96(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first14
+	VBROADCASTSD 2040(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       1920(AX), Y2, Y3
+	VMULPD       1952(AX), Y2, Y4
+	VMULPD       1984(AX), Y2, Y5
+	VMULPD       2016(AX), Y2, Y6
+	VANDPD       lane3false<>+0(SB), Y6, Y6
+	VMULPD       cbff0000000000000<>+0(SB), Y2, Y2
+	VANDPD       lane3true<>+0(SB), Y2, Y2
+	VORPD        Y2, Y6, Y2
+	VMOVUPD      lane3false<>+0(SB), Y6
+	ADDQ         $0x00000000, AX
+	MOVQ         $0x00000001, CX
+
+first15:
+	VBROADCASTSD 120(AX), Y7
+	VMOVUPD      (AX), Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      32(AX), Y8
+	VFNMADD231PD Y4, Y7, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMOVUPD      64(AX), Y8
+	VFNMADD231PD Y5, Y7, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMOVUPD      96(AX), Y8
+	VANDPD       Y6, Y8, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMOVUPD      Y8, 96(AX)
+	ADDQ         $0x00000080, AX
+	DECQ         CX
+	JNZ          first15
+	MOVQ         out+8(FP), AX
+	VMOVSD       X0, (AX)
+	VMOVSD       X1, 8(AX)
+	VZEROUPPER
+	RET
+
 // func momentsAVX2(w *byte, m *byte)
 // Requires: AVX, FMA3
 TEXT ·momentsAVX2(SB), NOSPLIT, $0-16
@@ -6028,6 +6887,661 @@ DATA lane7true<>+40(SB)/8, $0x0000000000000000
 DATA lane7true<>+48(SB)/8, $0x0000000000000000
 DATA lane7true<>+56(SB)/8, $0xffffffffffffffff
 GLOBL lane7true<>(SB), RODATA|NOPTR, $64
+
+// func eliminateAVX512(m *byte, out *byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·eliminateAVX512(SB), NOSPLIT, $0-16
+	MOVQ         m+0(FP), AX
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z0
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z1
+	VBROADCASTSD 136(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       128(AX), Z2, Z3
+	VMULPD       192(AX), Z2, Z4
+	VANDPD       lane1false<>+0(SB), Z3, Z3
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane1true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z3, Z2
+	VMOVUPD      lane1false<>+0(SB), Z3
+	MOVQ         AX, CX
+	ADDQ         $0x00000100, CX
+	MOVQ         $0x0000000e, DX
+
+below1:
+	VBROADCASTSD 8(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below1
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first1:
+	VBROADCASTSD 8(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first1
+	VBROADCASTSD 272(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       256(AX), Z2, Z3
+	VMULPD       320(AX), Z2, Z4
+	VANDPD       lane2false<>+0(SB), Z3, Z3
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane2true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z3, Z2
+	VMOVUPD      lane2false<>+0(SB), Z3
+	MOVQ         AX, CX
+	ADDQ         $0x00000180, CX
+	MOVQ         $0x0000000d, DX
+
+below2:
+	VBROADCASTSD 16(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below2
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first2:
+	VBROADCASTSD 16(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first2
+	VBROADCASTSD 408(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       384(AX), Z2, Z3
+	VMULPD       448(AX), Z2, Z4
+	VANDPD       lane3false<>+0(SB), Z3, Z3
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane3true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z3, Z2
+	VMOVUPD      lane3false<>+0(SB), Z3
+	MOVQ         AX, CX
+	ADDQ         $0x00000200, CX
+	MOVQ         $0x0000000c, DX
+
+below3:
+	VBROADCASTSD 24(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below3
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first3:
+	VBROADCASTSD 24(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first3
+	VBROADCASTSD 544(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       512(AX), Z2, Z3
+	VMULPD       576(AX), Z2, Z4
+	VANDPD       lane4false<>+0(SB), Z3, Z3
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane4true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z3, Z2
+	VMOVUPD      lane4false<>+0(SB), Z3
+	MOVQ         AX, CX
+	ADDQ         $0x00000280, CX
+	MOVQ         $0x0000000b, DX
+
+below4:
+	VBROADCASTSD 32(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below4
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first4:
+	VBROADCASTSD 32(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first4
+	VBROADCASTSD 680(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       640(AX), Z2, Z3
+	VMULPD       704(AX), Z2, Z4
+	VANDPD       lane5false<>+0(SB), Z3, Z3
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane5true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z3, Z2
+	VMOVUPD      lane5false<>+0(SB), Z3
+	MOVQ         AX, CX
+	ADDQ         $0x00000300, CX
+	MOVQ         $0x0000000a, DX
+
+below5:
+	VBROADCASTSD 40(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below5
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first5:
+	VBROADCASTSD 40(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first5
+	VBROADCASTSD 816(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       768(AX), Z2, Z3
+	VMULPD       832(AX), Z2, Z4
+	VANDPD       lane6false<>+0(SB), Z3, Z3
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane6true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z3, Z2
+	VMOVUPD      lane6false<>+0(SB), Z3
+	MOVQ         AX, CX
+	ADDQ         $0x00000380, CX
+	MOVQ         $0x00000009, DX
+
+below6:
+	VBROADCASTSD 48(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below6
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first6:
+	VBROADCASTSD 48(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first6
+	VBROADCASTSD 952(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       896(AX), Z2, Z3
+	VMULPD       960(AX), Z2, Z4
+	VANDPD       lane7false<>+0(SB), Z3, Z3
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane7true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z3, Z2
+	VMOVUPD      lane7false<>+0(SB), Z3
+	MOVQ         AX, CX
+	ADDQ         $0x00000400, CX
+	MOVQ         $0x00000008, DX
+
+below7:
+	VBROADCASTSD 56(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below7
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first7:
+	VBROADCASTSD 56(CX), Z5
+	VMOVUPD      (CX), Z6
+	VANDPD       Z3, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first7
+	VBROADCASTSD 1088(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1024(AX), Z2, Z3
+	VMULPD       1088(AX), Z2, Z4
+	VANDPD       lane0false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane0true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane0false<>+0(SB), Z4
+	MOVQ         AX, CX
+	ADDQ         $0x00000480, CX
+	MOVQ         $0x00000007, DX
+
+below8:
+	VBROADCASTSD 64(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below8
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first8:
+	VBROADCASTSD 64(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first8
+	VBROADCASTSD 1224(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1152(AX), Z2, Z3
+	VMULPD       1216(AX), Z2, Z4
+	VANDPD       lane1false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane1true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane1false<>+0(SB), Z4
+	MOVQ         AX, CX
+	ADDQ         $0x00000500, CX
+	MOVQ         $0x00000006, DX
+
+below9:
+	VBROADCASTSD 72(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below9
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first9:
+	VBROADCASTSD 72(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first9
+	VBROADCASTSD 1360(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1280(AX), Z2, Z3
+	VMULPD       1344(AX), Z2, Z4
+	VANDPD       lane2false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane2true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane2false<>+0(SB), Z4
+	MOVQ         AX, CX
+	ADDQ         $0x00000580, CX
+	MOVQ         $0x00000005, DX
+
+below10:
+	VBROADCASTSD 80(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below10
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first10:
+	VBROADCASTSD 80(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first10
+	VBROADCASTSD 1496(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1408(AX), Z2, Z3
+	VMULPD       1472(AX), Z2, Z4
+	VANDPD       lane3false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane3true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane3false<>+0(SB), Z4
+	MOVQ         AX, CX
+	ADDQ         $0x00000600, CX
+	MOVQ         $0x00000004, DX
+
+below11:
+	VBROADCASTSD 88(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below11
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first11:
+	VBROADCASTSD 88(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first11
+	VBROADCASTSD 1632(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1536(AX), Z2, Z3
+	VMULPD       1600(AX), Z2, Z4
+	VANDPD       lane4false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane4true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane4false<>+0(SB), Z4
+	MOVQ         AX, CX
+	ADDQ         $0x00000680, CX
+	MOVQ         $0x00000003, DX
+
+below12:
+	VBROADCASTSD 96(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below12
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first12:
+	VBROADCASTSD 96(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first12
+	VBROADCASTSD 1768(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1664(AX), Z2, Z3
+	VMULPD       1728(AX), Z2, Z4
+	VANDPD       lane5false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane5true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane5false<>+0(SB), Z4
+	MOVQ         AX, CX
+	ADDQ         $0x00000700, CX
+	MOVQ         $0x00000002, DX
+
+below13:
+	VBROADCASTSD 104(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below13
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first13:
+	VBROADCASTSD 104(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first13
+	VBROADCASTSD 1904(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1792(AX), Z2, Z3
+	VMULPD       1856(AX), Z2, Z4
+	VANDPD       lane6false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane6true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane6false<>+0(SB), Z4
+	MOVQ         AX, CX
+	ADDQ         $0x00000780, CX
+	MOVQ         $0x00000001, DX
+
+below14:
+	VBROADCASTSD 112(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          below14
+	MOVQ         AX, CX
+	ADDQ         $0x00000000, CX
+	MOVQ         $0x00000001, DX
+
+first14:
+	VBROADCASTSD 112(CX), Z5
+	VMOVUPD      (CX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (CX)
+	VMOVUPD      64(CX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(CX)
+	ADDQ         $0x00000080, CX
+	DECQ         DX
+	JNZ          first14
+	VBROADCASTSD 2040(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMINPD       Z2, Z1, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       1920(AX), Z2, Z3
+	VMULPD       1984(AX), Z2, Z4
+	VANDPD       lane7false<>+0(SB), Z4, Z4
+	VMULPD       cbff0000000000000<>+0(SB), Z2, Z2
+	VANDPD       lane7true<>+0(SB), Z2, Z2
+	VORPD        Z2, Z4, Z2
+	VMOVUPD      lane7false<>+0(SB), Z4
+	ADDQ         $0x00000000, AX
+	MOVQ         $0x00000001, CX
+
+first15:
+	VBROADCASTSD 120(AX), Z5
+	VMOVUPD      (AX), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      64(AX), Z6
+	VANDPD       Z4, Z6, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(AX)
+	ADDQ         $0x00000080, AX
+	DECQ         CX
+	JNZ          first15
+	MOVQ         out+8(FP), AX
+	VMOVSD       X0, (AX)
+	VMOVSD       X1, 8(AX)
+	VZEROUPPER
+	RET
 
 // func momentsAVX512(w *byte, m *byte)
 // Requires: AVX, AVX512DQ, AVX512F

@@ -13,5 +13,5 @@ var (
 	distancesVector      func(*[Lanes]float64, []float64, *Ellipsoids)
 	expVector            func(*Row)
 	momentsVector        func(w, m *Square)
-	sweepVector          func(*Square) float64
+	sweepVector          func(*Square, bool) float64
 )

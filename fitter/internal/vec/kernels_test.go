@@ -96,8 +96,12 @@ func testSpline(t *testing.T) {
 			got[i*Width+i]++
 			want[i*Width+i]++
 		}
-		same(t, "log determinant", []float64{sweep(got[:], Width)}, []float64{sweepGo(want[:], Width)})
+		brief := got
+		briefLogDet := sweep(brief[:], Width, false)
+		logDet := sweepGo(want[:], Width)
+		same(t, "log determinant", []float64{sweep(got[:], Width, true), briefLogDet}, []float64{logDet, logDet})
 		same(t, "swept matrix", got[:], want[:])
+		same(t, "residual without the inverse", brief[:1], want[:1])
 
 		var moments Square
 		(&Linear{K: Width, M: got[:]}).Moments(moments[:])
@@ -262,7 +266,7 @@ func testIndefinite(t *testing.T) {
 	}
 	m[Width+1], m[2*Width+2] = -1, -1 // the determinant alone would not show it
 	other := m
-	if a, b := sweep(m[:], Width), sweepGo(other[:], Width); !math.IsNaN(a) || !math.IsNaN(b) {
+	if a, b := sweep(m[:], Width, true), sweepGo(other[:], Width); !math.IsNaN(a) || !math.IsNaN(b) {
 		t.Errorf("log determinants %v and %v, want NaN", a, b)
 	}
 }

@@ -27,11 +27,16 @@ func (l *Linear) SetPrecision(precision, logPrecision float64) {
 
 // Integrate turns Q'Q into the log of the integral of exp(-chi2 / 2) over c's
 // prior. It is NaN if the rows were not finite.
-func (l *Linear) Integrate() float64 {
+func (l *Linear) Integrate() float64 { return l.integrate(true) }
+
+// LogIntegral is a faster [Linear.Integrate], after which there are no moments or draws.
+func (l *Linear) LogIntegral() float64 { return l.integrate(false) }
+
+func (l *Linear) integrate(inverse bool) float64 {
 	for i := 1; i < l.K; i++ {
 		l.M[i*l.K+i] += l.Precision
 	}
-	logDet := sweep(l.M, l.K) - float64(l.K-1)*l.logPrecision
+	logDet := sweep(l.M, l.K, inverse) - float64(l.K-1)*l.logPrecision
 	if l.M[0] < 0 { // rows so large that rounding has swamped the residual
 		return math.NaN()
 	}

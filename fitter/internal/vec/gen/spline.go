@@ -33,7 +33,8 @@ func splineKernels() {
 	exponentials()
 	rows()
 	gram()
-	sweep()
+	sweep("sweep", true)
+	sweep("eliminate", false)
 	moments()
 	multiply()
 	chain()
@@ -109,24 +110,29 @@ func gram() {
 	finish()
 }
 
-// sweep stores the product of the pivots, and the least of them, in out.
-func sweep() {
-	kernel("sweep", "func(m, out *byte)")
+// sweep stores the product of the pivots, and the least of them, in out. Without the inverse
+// it updates only the first line and those still to be pivots, which gives the same residual.
+func sweep(name string, inverse bool) {
+	kernel(name, "func(m, out *byte)")
 	m := arg("m")
 	det, least := load(number(1)), load(number(1))
 	for p := 1; p < width; p++ {
 		own, lane := p/isa.lanes, p%isa.lanes
 		pivot := broadcast(at(m, p*rowBytes+8*p))
 		det, least = mul(det, pivot), smaller(least, pivot)
-		inverse := div(load(number(1)), pivot)
+		reciprocal := div(load(number(1)), pivot)
 		scaled := make([]vector, rowVectors())
 		for v := range scaled {
-			scaled[v] = mul(inverse, at(m, p*rowBytes+v*registerBytes()))
+			scaled[v] = mul(reciprocal, at(m, p*rowBytes+v*registerBytes()))
 		}
-		scaled[own] = or(and(scaled[own], laneMask(lane, true)), and(mul(inverse, number(-1)), laneMask(lane, false)))
+		scaled[own] = or(and(scaled[own], laneMask(lane, true)), and(mul(reciprocal, number(-1)), laneMask(lane, false)))
 		others := load(laneMask(lane, true))
 		// The next pivot's line comes first, so that its division overlaps the work on the rest.
 		eliminate(fmt.Sprint("below", p), m, p, p+1, width, scaled, others)
+		if !inverse {
+			eliminate(fmt.Sprint("first", p), m, p, 0, 1, scaled, others)
+			continue
+		}
 		eliminate(fmt.Sprint("above", p), m, p, 0, p, scaled, others)
 		for v := range scaled {
 			store(at(m, p*rowBytes+v*registerBytes()), scaled[v])
