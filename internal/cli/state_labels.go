@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/state"
@@ -23,11 +26,11 @@ var imagesOf = map[state.Label]int{state.Junk: 1, state.Follow: 2}
 func newStateLabelsCommand(a *app) *cobra.Command {
 	var shown shownSettings
 	cmd := a.stateCommand(true, &cobra.Command{
-		Use:   "labels [NAME.csv]",
+		Use:   "labels [DIR]",
 		Short: "Write the scanners' marks as labels that evaluate reads",
 		Long: "Write the objects marked junk or follow as a table of truths, in which junk is one image and follow is two.\n" +
-			"With NAME.csv, their light curves go to that file and the table to NAME-truth.csv. Without, the table is printed.",
-		Example: "  snblend state labels marked.csv && snblend evaluate marked.csv",
+			"With DIR, their light curves go to that folder and the table to DIR-truth.csv. Without, the table is printed.",
+		Example: "  snblend state labels marked && snblend evaluate marked",
 		Args:    cobra.MaximumNArgs(1),
 	}, func(cmd *cobra.Command, store *state.Store, args []string) error {
 		var marked []state.Object
@@ -45,20 +48,18 @@ func newStateLabelsCommand(a *app) *cobra.Command {
 		if len(args) == 0 || args[0] == "-" {
 			return writeLabels(cmd.OutOrStdout(), marked)
 		}
-		stem, isCSV := strings.CutSuffix(args[0], ".csv")
-		switch {
-		case !isCSV:
-			return fmt.Errorf("%s does not end in .csv", args[0])
-		case len(marked) == 0:
+		if len(marked) == 0 {
 			return errors.New("no object is marked junk or follow; marks are set on the page of 'snblend serve --marks'")
 		}
-		if err := writeWhole(args[0], func(w io.Writer) error { return writeCurves(w, marked) }); err != nil {
+		dir := filepath.Clean(args[0])
+		if err := writeCurvesBySurvey(dir, marked); err != nil {
 			return err
 		}
-		if err := writeWhole(stem+"-truth.csv", func(w io.Writer) error { return writeLabels(w, marked) }); err != nil {
+		truth := strings.TrimSuffix(dir, ".csv") + "-truth.csv"
+		if err := writeWhole(truth, func(w io.Writer) error { return writeLabels(w, marked) }); err != nil {
 			return err
 		}
-		fmt.Fprintf(a.stderr, "%s and %s-truth.csv hold %s\n", args[0], stem, counted(len(marked), "object"))
+		fmt.Fprintf(a.stderr, "%s and %s hold %s\n", dir, truth, counted(len(marked), "object"))
 		return nil
 	})
 	a.settings.Bind(cmd.Flags(), "", &shown)
@@ -74,6 +75,27 @@ func writeLabels(w io.Writer, marked []state.Object) error {
 		})
 	}
 	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// writeCurvesBySurvey gives each survey a file, since all of a table is read as one survey's.
+func writeCurvesBySurvey(dir string, marked []state.Object) error {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	bySurvey := map[alert.Survey][]state.Object{}
+	for _, o := range marked {
+		bySurvey[o.Survey] = append(bySurvey[o.Survey], o)
+	}
+	for _, survey := range []alert.Survey{alert.ZTF, alert.LSST} {
+		if len(bySurvey[survey]) == 0 {
+			continue
+		}
+		err := writeWhole(filepath.Join(dir, string(survey)+".csv"), func(w io.Writer) error { return writeCurves(w, bySurvey[survey]) })
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // writeCurves qualifies each band by its survey, from which a reader picks the profile.

@@ -167,7 +167,7 @@ func TestAScannersMorning(t *testing.T) {
 
 	checkThatAnotherSiteCannotMark(b, l, tonight.Name)
 	l.stop()
-	labels := filepath.Join(t.TempDir(), "marked.csv")
+	labels := filepath.Join(t.TempDir(), "marked")
 	snblend(t, "state", "labels", labels, "--state", l.state)
 	var report struct {
 		Objects []struct {
