@@ -2,5 +2,5 @@
 // night of Rubin or of ZTF, and the alerts of a given light curve.
 //
 // Only times, fluxes and positions are simulated. Every other field, and each cutout, is taken from
-// real packets in the data folder that docs/night.md describes, so flags, sizes and compression are real.
+// real packets in the data folder that docs/data.md describes, so flags, sizes and compression are real.
 package night
