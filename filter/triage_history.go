@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -52,7 +51,7 @@ func (t Triage) varied(a *alert.Alert) bool {
 	peak := recentPeak(a)
 	leastFlux := minPeakShare * peak
 	if a.Reference.Mag != nil && !knownAbove(a.Reference.Distance, residualRadius) {
-		leastFlux = max(leastFlux, minReferenceShare*phot.Flux(*a.Reference.Mag))
+		leastFlux = max(leastFlux, minReferenceShare*lightcurve.Flux(*a.Reference.Mag))
 	}
 	return t.detectedLongAgo(a, leastFlux) || t.active(a, leastFlux, peak)
 }
