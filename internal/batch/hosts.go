@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/snblend/snblend/fitter"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/lcfile"
 )
@@ -58,4 +59,14 @@ func (h *Hosts) Review() {
 			h.warn(warning)
 		}
 	})
+}
+
+// LoadHostsAloud is [LoadHosts] for a command. It logs the warnings, and also the columns
+// that it took, so that one with an unknown name shows.
+func LoadHostsAloud(ctx context.Context, s hosts.Settings, c *console.Console) (*Hosts, error) {
+	loaded, err := LoadHosts(ctx, s, func(warning string) { c.Log.Warn(warning) })
+	if err == nil && loaded.Table != nil && !c.Quiet {
+		c.Log.Info("read the hosts", "file", s.Hosts, "rows", loaded.Table.Rows(), "columns", strings.Join(loaded.Table.Columns(), ","))
+	}
+	return loaded, err
 }

@@ -14,12 +14,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/internal/embedded"
-	"github.com/snblend/snblend/internal/hosts"
-	"github.com/snblend/snblend/internal/pipeline"
 	"github.com/snblend/snblend/internal/present"
+	"github.com/snblend/snblend/internal/service"
 	"github.com/snblend/snblend/internal/simulate"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/schemas"
@@ -37,17 +35,17 @@ func newDemoCommand(a *app) *cobra.Command {
 		Args:    cobra.NoArgs,
 	}
 	// The demo takes no setting that could point it at a real cluster or state.
-	s, season := &stream{app: a, streamSettings: defaultStreamSettings(), profiles: a.bindProfile(cmd)}, simulate.DefaultSettings()
+	s, season := a.newService(cmd, service.DefaultSettings()), simulate.DefaultSettings()
 	// Few real lenses show their second image, and the demo is to show both ways of being found.
 	season.Lensed, season.LongShare = 6, 0.35
 	a.settings.Bind(cmd.Flags(), "", &season)
 	// The state is temporary, so marks can do no harm.
-	listen := listeners{pageSettings: pageSettings{Marks: true}}
-	cmd.Flags().StringVar(&listen.HTTP, "http", "", "show the web page at this address, and go on until Ctrl-C")
-	a.settings.Bind(cmd.Flags(), "", &listen.pageSettings)
+	s.Listeners.Marks = true
+	cmd.Flags().StringVar(&s.Listeners.HTTP, "http", "", "show the web page at this address, and go on until Ctrl-C")
+	a.settings.Bind(cmd.Flags(), "", &s.Listeners.PageSettings)
 	allowBareHTTP(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		err := s.demo(cmd.Context(), cmd.OutOrStdout(), season, &listen)
+		err := demo(cmd.Context(), cmd.OutOrStdout(), s, season)
 		if errors.Is(err, errShown) {
 			return nil
 		}
@@ -62,7 +60,7 @@ func newDemoCommand(a *app) *cobra.Command {
 // errShown says that Ctrl-C came after the demo was over.
 var errShown = errors.New("shown")
 
-func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Settings, listen *listeners) (err error) {
+func demo(ctx context.Context, stdout io.Writer, s *service.Service, season simulate.Settings) (err error) {
 	sky, err := simulate.Sky(season)
 	if err != nil {
 		return err
@@ -73,47 +71,29 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 		return err
 	}
 	defer broker.Close()
-	defer s.closeInto(&err)
+	defer s.CloseInto(&err)
 	s.State, s.Input.Brokers, s.Input.Topics, s.Output.Brokers = "", []string{broker.Addr}, []string{topic}, []string{broker.Addr}
 	folder, err := os.MkdirTemp("", "snblend-demo")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(folder)
-	s.hosts = &hostTable{app: s.app, settings: hosts.DefaultSettings()}
-	s.hosts.settings.Hosts = filepath.Join(folder, "hosts.csv")
-	if err := writeWhole(s.hosts.settings.Hosts, func(w io.Writer) error { return simulate.WriteHosts(w, sky) }); err != nil {
+	s.Hosts.Hosts = filepath.Join(folder, "hosts.csv")
+	if err := writeWhole(s.Hosts.Hosts, func(w io.Writer) error { return simulate.WriteHosts(w, sky) }); err != nil {
 		return err
 	}
-	if err := s.check(); err != nil {
+	if err := s.Check(); err != nil {
 		return err
 	}
-	sent, err := sendSky(ctx, s.Input.Connection, topic, sky, season.CutoutBytes, listen.HTTP != "")
+	sent, err := sendSky(ctx, s.Input.Connection, topic, sky, season.CutoutBytes, s.Listeners.HTTP != "")
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(s.stderr, "Sent %d simulated alerts to an embedded Kafka: %d lensed supernovae, %d unlensed, and junk.\n\n", sent, season.Lensed, season.Unlensed)
-	if err := errors.Join(s.openHosts(ctx), s.openStore(ctx), s.openSinks(ctx, stdout)); err != nil {
+	fmt.Fprintf(s.Stderr, "Sent %d simulated alerts to an embedded Kafka: %d lensed supernovae, %d unlensed, and junk.\n\n", sent, season.Lensed, season.Unlensed)
+	if err := s.RunFor(ctx, stdout, sent); err != nil {
 		return err
 	}
-	source, err := consumer.OpenKafka(ctx, s.Input, nil)
-	if err != nil {
-		return err
-	}
-	s.closers = append(s.closers, source)
-	p := pipeline.New(s.Settings, s.parts)
-	if err := s.serve(ctx, listen, p, source); err != nil {
-		return err
-	}
-	stop := s.showProgress(ctx, p, source)
-	err = p.Run(ctx, &finiteSource{source, sent}, true)
-	stop()
-	held, censusErr := takeCensus(ctx, s.parts.Store)
-	if err = errors.Join(err, censusErr); err != nil {
-		return err
-	}
-	printFunnel(s.stderr, p.Funnel(), held, true)
-	fmt.Fprintln(s.stderr)
+	fmt.Fprintln(s.Stderr)
 
 	last := map[string]schemas.Candidate{}
 	err = producer.Watch(ctx, s.Output, producer.WatchOptions{Exit: true}, func(c schemas.Candidate) error {
@@ -123,11 +103,11 @@ func (s *stream) demo(ctx context.Context, stdout io.Writer, season simulate.Set
 	if err != nil {
 		return err
 	}
-	if err := printAgainstTruth(stdout, sky, last); err != nil || listen.HTTP == "" {
+	if err := printAgainstTruth(stdout, sky, last); err != nil || s.Listeners.HTTP == "" {
 		return err
 	}
-	s.keepCutouts(ctx, nil)
-	fmt.Fprintf(s.stderr, "\nThe candidates are at %s; Ctrl-C ends the demo.\n", listen.pageURL)
+	s.KeepCutouts(ctx, nil)
+	fmt.Fprintf(s.Stderr, "\nThe candidates are at %s; Ctrl-C ends the demo.\n", s.PageURL())
 	<-ctx.Done()
 	return errShown
 }
@@ -153,21 +133,6 @@ func sendSky(ctx context.Context, cluster producer.Connection, name string, sky 
 		err = simulate.Packets(sky, cutoutBytes, send)
 	}
 	return sent, errors.Join(err, topic.Write(ctx, batch...))
-}
-
-// finiteSource ends a live source after a known number of messages.
-type finiteSource struct {
-	consumer.Source
-	left int
-}
-
-func (c *finiteSource) Poll(ctx context.Context, limit int) ([]consumer.Message, error) {
-	if c.left <= 0 {
-		return nil, io.EOF
-	}
-	batch, err := c.Source.Poll(ctx, limit)
-	c.left -= len(batch)
-	return batch, err
 }
 
 // printAgainstTruth lists every lensed supernova, and any other that was flagged.

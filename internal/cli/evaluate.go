@@ -16,8 +16,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/batch"
 	"github.com/snblend/snblend/internal/cputime"
 	"github.com/snblend/snblend/internal/evaluate"
+	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/lcfile"
 )
 
@@ -25,8 +27,8 @@ func init() { register(newEvaluateCommand) }
 
 type evaluation struct {
 	*app
-	profiles  *profiles
-	galaxies  *hostTable
+	profiles  *batch.Profiles
+	galaxies  hosts.Settings
 	files     lcfile.Settings
 	decoder   consumer.DecoderSettings
 	injection evaluate.Injection
@@ -69,7 +71,8 @@ NAME, the default is NAME-truth.csv or NAME-types.csv beside it.`,
 	flags.StringVar(&e.plots, "plots", "", "folder to write figures to")
 	flags.BoolVar(&e.asJSON, "json", false, "print the report, with each object's outcome, as one JSON object")
 	e.profiles = a.bindProfile(cmd)
-	e.galaxies = a.bindHosts(cmd)
+	e.galaxies = hosts.DefaultSettings()
+	a.settings.Bind(cmd.Flags(), "", &e.galaxies)
 	a.settings.Bind(flags, "", &e.files)
 	a.settings.Bind(flags, "", &e.decoder)
 	a.settings.Bind(flags, "inject", &e.injection)
@@ -96,7 +99,7 @@ func (e *evaluation) run(ctx context.Context, paths []string, out io.Writer) err
 		return err
 	}
 	each := (cputime.Used() - start) / time.Duration(len(cases))
-	fmt.Fprintf(e.stderr, "%d light curves, %v of CPU each\n", len(cases), each.Round(100*time.Microsecond))
+	fmt.Fprintf(e.Stderr, "%d light curves, %v of CPU each\n", len(cases), each.Round(100*time.Microsecond))
 
 	report := evaluate.Summarise(outcomes)
 	if e.asJSON {
@@ -179,7 +182,8 @@ func (e *evaluation) read(ctx context.Context, paths []string) ([]evaluate.Case,
 	if err != nil {
 		return nil, err
 	}
-	if err := e.galaxies.load(ctx); err != nil {
+	galaxies, err := batch.LoadHostsAloud(ctx, e.galaxies, &e.Console)
+	if err != nil {
 		return nil, err
 	}
 	var cases []evaluate.Case
@@ -196,22 +200,22 @@ func (e *evaluation) read(ctx context.Context, paths []string) ([]evaluate.Case,
 		}
 		delete(unseen, c.Object)
 		c.PerYear = c.Truth.PerYear
-		c.Host = e.galaxies.find(curve)
+		c.Host = galaxies.Find(curve)
 		if c.Profile, err = e.profiles.For(curve.Survey); err != nil {
 			return nil, err
 		}
 		cases = append(cases, c)
 	}
-	e.galaxies.warn()
+	galaxies.Review()
 	if len(unseen) > 0 {
-		e.log.Warn("objects in the truth table have no light curve, and are not counted",
+		e.Log.Warn("objects in the truth table have no light curve, and are not counted",
 			"objects", len(unseen), "first", slices.Min(slices.Collect(maps.Keys(unseen))))
 	}
 	return cases, nil
 }
 
 func (e *evaluation) examine(ctx context.Context, cases []evaluate.Case) ([]evaluate.Outcome, error) {
-	bar := e.progress("light curves", int64(len(cases)))
+	bar := e.Progress("light curves", int64(len(cases)))
 	defer bar.Close()
 	outcomes := make([]evaluate.Outcome, len(cases))
 	group, ctx := errgroup.WithContext(ctx)

@@ -71,6 +71,14 @@ func placeOf(c schemas.Candidate) present.Place {
 	return present.Place{HasLensing: present.HasLensing(c.Result), Rank: c.Context.Rank}
 }
 
+func printStanding(ctx context.Context, w io.Writer, store *state.Store) error {
+	events, err := standing(ctx, store)
+	if err != nil {
+		return err
+	}
+	return printEvents(w, events)
+}
+
 func printEvents(w io.Writer, events []schemas.Candidate) error {
 	if len(events) > 0 {
 		printEventHeader(w)

@@ -11,6 +11,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/internal/batch"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/lcfile"
 )
 
@@ -58,12 +59,12 @@ func (f *fitCommand) run(ctx context.Context, paths []string, out io.Writer) err
 	if err := f.input.open(paths); err != nil {
 		return err
 	}
-	galaxies, err := f.loadHosts(ctx, f.settings.Hosts)
+	galaxies, err := batch.LoadHostsAloud(ctx, f.settings.Hosts, &f.Console)
 	if err != nil {
 		return err
 	}
 	curves := f.readCurves(ctx, f.input)
-	bar := f.progress("fitting", int64(len(curves)))
+	bar := f.Progress("fitting", int64(len(curves)))
 	defer bar.Close()
 	report := newFitReport(curves, fits.Profile(alert.ZTF).Fit.Family == fitter.FamilyPopulation)
 	for r, err := range fits.Fit(ctx, curves, galaxies, func() { bar.Add(1) }) {
@@ -73,7 +74,7 @@ func (f *fitCommand) run(ctx context.Context, paths []string, out io.Writer) err
 		}
 		if err != nil {
 			report.failed++
-			fmt.Fprintln(f.stderr, "snblend:", err)
+			fmt.Fprintln(f.Stderr, "snblend:", err)
 			continue
 		}
 		if err := f.show(out, report, r); err != nil {
@@ -85,14 +86,14 @@ func (f *fitCommand) run(ctx context.Context, paths []string, out io.Writer) err
 	}
 	bar.Close()
 	if f.asJSON {
-		out = f.stderr
+		out = f.Stderr
 	}
 	report.summary(out)
 	switch {
 	case ctx.Err() != nil:
-		return fmt.Errorf("interrupted after %d of %s", report.done, counted(len(curves), "object"))
+		return fmt.Errorf("interrupted after %d of %s", report.done, console.Counted(len(curves), "object"))
 	case report.failed > 0:
-		return fmt.Errorf("%s failed; see above", counted(report.failed, "fit"))
+		return fmt.Errorf("%s failed; see above", console.Counted(report.failed, "fit"))
 	}
 	return f.input.outcome()
 }
@@ -115,7 +116,7 @@ func (f *fitCommand) show(out io.Writer, report *fitReport, r batch.Result) (err
 // readCurves reads everything first, so that bad files show before a long run and not after it.
 func (a *app) readCurves(ctx context.Context, in *fileInput) []lcfile.Curve {
 	var curves []lcfile.Curve
-	bar := a.progress("reading", 0)
+	bar := a.Progress("reading", 0)
 	for c, err := range lcfile.Read(ctx, in.files, in.tables, in.decoder) {
 		if err != nil {
 			bar.Clear()

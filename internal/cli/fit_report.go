@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/lcfile"
 	"github.com/snblend/snblend/internal/present"
 )
@@ -115,7 +116,7 @@ func (f *fitReport) summary(out io.Writer) {
 	}
 	fitted := f.done - f.verdicts[filter.Insufficient]
 	converged := fitted - f.verdicts[filter.Unconverged]
-	fmt.Fprintf(out, "\n%s, profile %s\n", counted(f.done, "object"), strings.Join(slices.Sorted(maps.Keys(f.profiles)), " and "))
+	fmt.Fprintf(out, "\n%s, profile %s\n", console.Counted(f.done, "object"), strings.Join(slices.Sorted(maps.Keys(f.profiles)), " and "))
 	fmt.Fprintf(out, "  insufficient %6d\n  fitted       %6d\n  converged    %6d\n  rejected     %6d\n",
 		f.verdicts[filter.Insufficient], fitted, converged, f.verdicts[filter.Rejected])
 	for _, verdict := range []filter.Verdict{filter.Marginal, filter.Candidate} {

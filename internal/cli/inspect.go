@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/lcfile"
 	"github.com/snblend/snblend/lightcurve"
 )
@@ -36,7 +37,7 @@ func newInspectCommand(a *app) *cobra.Command {
 		if err := in.open(paths); err != nil {
 			return err
 		}
-		out, bar := bufio.NewWriter(cmd.OutOrStdout()), a.progress("reading", 0)
+		out, bar := bufio.NewWriter(cmd.OutOrStdout()), a.Progress("reading", 0)
 		defer bar.Close()
 		alerts, curves := 0, 0
 		var shown []lcfile.Use // the columns that were last printed
@@ -71,8 +72,8 @@ func newInspectCommand(a *app) *cobra.Command {
 		}
 		bar.Close()
 		in.printNotes()
-		if !a.quiet {
-			fmt.Fprintf(a.stderr, "read %s and %s\n", counted(alerts, "alert"), counted(curves, "light curve"))
+		if !a.Quiet {
+			fmt.Fprintf(a.Stderr, "read %s and %s\n", console.Counted(alerts, "alert"), console.Counted(curves, "light curve"))
 		}
 		return in.outcome()
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/lcfile"
 )
 
@@ -32,7 +33,7 @@ type fileNote struct {
 }
 
 func (a *app) bindFileInput(cmd *cobra.Command) *fileInput {
-	in := &fileInput{decoding: consumer.DefaultDecoderSettings(), stderr: a.stderr, noteAt: map[string]int{}}
+	in := &fileInput{decoding: consumer.DefaultDecoderSettings(), stderr: a.Stderr, noteAt: map[string]int{}}
 	a.settings.Bind(cmd.Flags(), "", &in.tables)
 	a.settings.Bind(cmd.Flags(), "", &in.decoding)
 	cmd.Args = func(cmd *cobra.Command, paths []string) error {
@@ -94,26 +95,19 @@ func (in *fileInput) printNotes() {
 			}
 		}
 		if n.files > 1 {
-			n.first += " and " + counted(n.files-1, "other file")
+			n.first += " and " + console.Counted(n.files-1, "other file")
 		}
 		fmt.Fprintf(in.stderr, "note: %s: %s\n", n.first, n.text)
 	}
 	if hidden > 0 {
-		fmt.Fprintf(in.stderr, "note: rows were left out of %s too; --json has the notes of each\n", counted(hidden, "other file"))
+		fmt.Fprintf(in.stderr, "note: rows were left out of %s too; --json has the notes of each\n", console.Counted(hidden, "other file"))
 	}
 }
 
 // outcome makes a bad file show in the exit status.
 func (in *fileInput) outcome() error {
 	if in.failures > 0 {
-		return fmt.Errorf("%s could not be read; see above", counted(in.failures, "input"))
+		return fmt.Errorf("%s could not be read; see above", console.Counted(in.failures, "input"))
 	}
 	return nil
-}
-
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -1,4 +1,5 @@
-// Package cli holds the commands of snblend, one to a file. A file adds its
+// Package cli holds the commands of snblend, one to a file: their flags, their help and
+// what they print. The package service puts a stream together for them. A file adds its
 // command with
 //
 //	func init() { register(newFitCommand) }
@@ -15,7 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/snblend/snblend/internal/progress"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/settings"
 )
 
@@ -23,9 +24,7 @@ import (
 type app struct {
 	// settings fills each struct bound to a command's flags before the command runs.
 	settings settings.Set
-	log      *slog.Logger
-	stderr   io.Writer
-	quiet    bool
+	console.Console
 }
 
 var commands []func(*app) *cobra.Command
@@ -35,7 +34,7 @@ func register(command func(*app) *cobra.Command) { commands = append(commands, c
 // Main runs one command line and returns its exit status. Commands wind down
 // when ctx ends.
 func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	root := newRoot(&app{stderr: stderr})
+	root := newRoot(&app{Console: console.Console{Stderr: stderr}})
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -67,15 +66,15 @@ func newRoot(a *app) *cobra.Command {
 				return err
 			}
 			options := &slog.HandlerOptions{Level: logging.Level}
-			a.log = slog.New(slog.NewTextHandler(a.stderr, options))
+			a.Log = slog.New(slog.NewTextHandler(a.Stderr, options))
 			if logging.JSON {
-				a.log = slog.New(slog.NewJSONHandler(a.stderr, options))
+				a.Log = slog.New(slog.NewJSONHandler(a.Stderr, options))
 			}
 			return nil
 		},
 	}
 	root.PersistentFlags().StringVarP(&file, "config", "c", "", "YAML file of settings (or set "+settings.FileVariable+")")
-	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "show no progress")
+	root.PersistentFlags().BoolVarP(&a.Quiet, "quiet", "q", false, "show no progress")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
@@ -93,14 +92,6 @@ func newRoot(a *app) *cobra.Command {
 	}
 	adopt(root)
 	return root
-}
-
-// progress starts a bar on standard error; see [progress.New].
-func (a *app) progress(label string, total int64) *progress.Bar {
-	if a.quiet {
-		return progress.New(io.Discard, label, total)
-	}
-	return progress.New(a.stderr, label, total)
 }
 
 // release is set by the linker in a release build.

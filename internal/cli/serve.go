@@ -6,7 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/roster"
+	"github.com/snblend/snblend/internal/service"
 	"github.com/snblend/snblend/internal/web"
 	"github.com/snblend/snblend/state"
 )
@@ -24,19 +26,19 @@ type shownSettings struct {
 func (a *app) siteCommand(cmd *cobra.Command, work func(*cobra.Command, *web.Site) error) *cobra.Command {
 	shown := struct {
 		shownSettings
-		followUpSettings
-	}{followUpSettings: defaultScanningSettings().followUpSettings}
+		service.FollowUpSettings
+	}{FollowUpSettings: service.DefaultSettings().FollowUpSettings}
 	a.settings.Bind(cmd.Flags(), "", &shown)
 	profiles := a.bindProfile(cmd)
 	return a.stateCommand(true, cmd, func(cmd *cobra.Command, store *state.Store, _ []string) error {
 		if _, err := profiles.For(""); err != nil {
 			return err
 		}
-		observer, err := shown.observer()
+		observer, err := shown.Observer()
 		if err != nil {
 			return err
 		}
-		return work(cmd, newSite(roster.New(store, roster.Options{Observer: observer, Proprietary: shown.Proprietary}), profiles, nil))
+		return work(cmd, service.NewSite(roster.New(store, roster.Options{Observer: observer, Proprietary: shown.Proprietary}), profiles, nil))
 	})
 }
 
@@ -50,16 +52,11 @@ func newServeCommand(a *app) *cobra.Command {
 	}
 	page := struct {
 		HTTP string `json:"http" help:"address of the web page; 0.0.0.0:PORT opens it to others"`
-		pageSettings
+		service.PageSettings
 	}{HTTP: defaultPageAddress}
 	a.settings.Bind(cmd.Flags(), "", &page)
 	return a.siteCommand(cmd, func(cmd *cobra.Command, site *web.Site) error {
-		server, err := a.listen("http", page.HTTP, page.pageSettings, page.open(cmd.Context(), site))
-		if err != nil {
-			return err
-		}
-		<-cmd.Context().Done()
-		return server.Close()
+		return page.Serve(cmd.Context(), a.Log, page.HTTP, site)
 	})
 }
 
@@ -77,7 +74,7 @@ func newReportCommand(a *app) *cobra.Command {
 		}
 		n, err := site.Report(cmd.Context(), *dir)
 		if err == nil {
-			fmt.Fprintf(a.stderr, "%s/index.html shows %s\n", *dir, counted(n, "object"))
+			fmt.Fprintf(a.Stderr, "%s/index.html shows %s\n", *dir, console.Counted(n, "object"))
 		}
 		return err
 	})

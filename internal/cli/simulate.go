@@ -31,7 +31,7 @@ func newSimulateCommand(a *app) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		bar, alerts := a.progress("alerts", 0), 0
+		bar, alerts := a.Progress("alerts", 0), 0
 		defer bar.Close()
 		files := []struct {
 			name  string
@@ -59,7 +59,7 @@ func newSimulateCommand(a *app) *cobra.Command {
 			}
 		}
 		bar.Close()
-		fmt.Fprintf(a.stderr, "wrote %d alerts of %d lensed and %d unlensed supernovae to %s\n", alerts, season.Lensed, season.Unlensed, args[0])
+		fmt.Fprintf(a.Stderr, "wrote %d alerts of %d lensed and %d unlensed supernovae to %s\n", alerts, season.Lensed, season.Unlensed, args[0])
 		return nil
 	}
 	return cmd

@@ -13,6 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/console"
+	"github.com/snblend/snblend/internal/service"
 	"github.com/snblend/snblend/producer"
 	"github.com/snblend/snblend/state"
 )
@@ -35,7 +37,7 @@ func newStateCommand(a *app) *cobra.Command {
 
 // stateCommand makes a command open the state around its work.
 func (a *app) stateCommand(mustExist bool, cmd *cobra.Command, work func(*cobra.Command, *state.Store, []string) error) *cobra.Command {
-	s := defaultStoreSettings()
+	s := service.DefaultStoreSettings()
 	a.settings.Bind(cmd.Flags(), "", &s)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if s.State == "" {
@@ -72,9 +74,9 @@ func printStats(cmd *cobra.Command, store *state.Store, _ []string) error {
 		}{Stats: stats, Identity: identity})
 	}
 	text := fmt.Sprintf("objects             %d%s\never candidates     %d\nundelivered events  %d%s\n",
-		stats.Objects, breakdown(stats.Stages), stats.Announced, total(stats.Outbox), breakdown(stats.Outbox))
+		stats.Objects, console.Breakdown(stats.Stages), stats.Announced, console.Total(stats.Outbox), console.Breakdown(stats.Outbox))
 	if len(stats.Refused) > 0 {
-		text += fmt.Sprintf("refused events      %d%s\n", total(stats.Refused), breakdown(stats.Refused))
+		text += fmt.Sprintf("refused events      %d%s\n", console.Total(stats.Refused), console.Breakdown(stats.Refused))
 	}
 	if identity.ID != "" {
 		text += fmt.Sprintf("identity            %s\n", printable(identity.ID))
@@ -106,7 +108,7 @@ func newStateListCommand(a *app) *cobra.Command {
 		case wantsJSON(cmd):
 			return producer.Stream{W: cmd.OutOrStdout()}.Send(cmd.Context(), events)
 		case len(events) == 0:
-			fmt.Fprintln(a.stderr, "no candidate stands")
+			fmt.Fprintln(a.Stderr, "no candidate stands")
 		}
 		return printEvents(cmd.OutOrStdout(), events)
 	})
@@ -122,7 +124,7 @@ func newStateExportCommand(a *app) *cobra.Command {
 		export := func(w io.Writer) error {
 			n, err := store.Export(cmd.Context(), w)
 			if err == nil {
-				fmt.Fprintf(a.stderr, "exported %d objects\n", n)
+				fmt.Fprintf(a.Stderr, "exported %d objects\n", n)
 			}
 			return err
 		}
@@ -151,7 +153,7 @@ func newStateImportCommand(a *app) *cobra.Command {
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		fmt.Fprintf(a.stderr, "imported %d objects\n", n)
+		fmt.Fprintf(a.Stderr, "imported %d objects\n", n)
 		return nil
 	})
 }

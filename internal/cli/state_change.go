@@ -35,7 +35,7 @@ func newStateRequeueCommand(a *app) *cobra.Command {
 		} else {
 			n, err = store.RequeueAll(cmd.Context(), failed)
 		}
-		fmt.Fprintf(a.stderr, "requeued %d objects\n", n)
+		fmt.Fprintf(a.Stderr, "requeued %d objects\n", n)
 		return err
 	})
 	cmd.Flags().BoolVar(&all, "all", false, "every object")
@@ -56,7 +56,7 @@ func newStateExpireCommand(a *app) *cobra.Command {
 			return errors.New("--before needs an MJD, such as 60700")
 		}
 		n, err := store.Expire(cmd.Context(), before)
-		fmt.Fprintf(a.stderr, "deleted %d objects\n", n)
+		fmt.Fprintf(a.Stderr, "deleted %d objects\n", n)
 		return err
 	})
 	cmd.Flags().Float64Var(&before, "before", 0, "MJD of the oldest last alert to keep")
@@ -80,7 +80,7 @@ func newStateRenewCommand(a *app) *cobra.Command {
 		if err := store.SetIdentity(cmd.Context(), renewed); err != nil {
 			return err
 		}
-		fmt.Fprintf(a.stderr, "the state is now %s, and numbers its events from %d\n", renewed.ID, renewed.SequenceFloor+1)
+		fmt.Fprintf(a.Stderr, "the state is now %s, and numbers its events from %d\n", renewed.ID, renewed.SequenceFloor+1)
 		return nil
 	})
 }

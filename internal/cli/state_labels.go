@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/state"
@@ -59,7 +60,7 @@ func newStateLabelsCommand(a *app) *cobra.Command {
 		if err := writeWhole(truth, func(w io.Writer) error { return writeLabels(w, marked) }); err != nil {
 			return err
 		}
-		fmt.Fprintf(a.stderr, "%s and %s hold %s\n", dir, truth, counted(len(marked), "object"))
+		fmt.Fprintf(a.Stderr, "%s and %s hold %s\n", dir, truth, console.Counted(len(marked), "object"))
 		return nil
 	})
 	a.settings.Bind(cmd.Flags(), "", &shown)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
@@ -74,7 +75,7 @@ func newStateRefusedCommand(a *app) *cobra.Command {
 		case err != nil:
 			return err
 		case len(events) == 0:
-			fmt.Fprintln(a.stderr, "no event is set aside")
+			fmt.Fprintln(a.Stderr, "no event is set aside")
 			return nil
 		case !wantsJSON(cmd):
 			return printRefused(cmd.OutOrStdout(), events)
@@ -126,7 +127,7 @@ func (a *app) refusedAction(name, short, done string, act func(*state.Store, con
 		if err := act(store, cmd.Context(), chosen...); err != nil {
 			return err
 		}
-		fmt.Fprintln(a.stderr, done, counted(len(chosen), "event"))
+		fmt.Fprintln(a.Stderr, done, console.Counted(len(chosen), "event"))
 		return nil
 	})
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -9,8 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/pipeline"
+	"github.com/snblend/snblend/internal/service"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/state"
 )
@@ -38,7 +38,7 @@ func newStateShowCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			why, err := profiles.explain(cmd.Context(), &o)
+			why, err := service.Explain(cmd.Context(), profiles, &o)
 			if err != nil {
 				return err
 			}
@@ -58,34 +58,6 @@ func newStateShowCommand(a *app) *cobra.Command {
 	})
 }
 
-// explain says where an object stands. Most are short of coverage, so their
-// reasons are not stored, and it works them out.
-func (p *profiles) explain(ctx context.Context, o *state.Object) (string, error) {
-	profile, err := p.For(o.Survey)
-	if err == nil && o.Outcome.Verdict == string(filter.Insufficient) && len(o.Outcome.Reasons) == 0 && len(profile.Fitted(o.Points)) == 0 {
-		var result filter.Result
-		result, err = profile.Examine(ctx, o.Name, o.Points)
-		o.Outcome.Reasons = result.Reasons
-	}
-	return explainStage(o), err
-}
-
-func explainStage(o *state.Object) string {
-	switch {
-	case o.Stage == state.Changed:
-		return "queued: it has new points or was requeued, and no worker has looked at it since"
-	case o.Stage == state.Held:
-		return "held: it has had tonight's fit, and gets another when the night is over"
-	case o.Stage == state.Due:
-		return "due: it is being fitted, or waits for a worker"
-	case o.Stage == state.Failed:
-		return "failed: it waits for new points or for 'snblend state requeue'"
-	case o.Outcome.Verdict == string(filter.Insufficient):
-		return "not fitted: it has too few points around its peak"
-	}
-	return "fitted: no new point has come into its window since"
-}
-
 func (v objectView) print(w io.Writer) error {
 	var text strings.Builder
 	line := func(label, value string) { fmt.Fprintf(&text, "  %-9s %s\n", label, printable(value)) }
@@ -95,7 +67,7 @@ func (v objectView) print(w io.Writer) error {
 	}
 	fmt.Fprintf(&text, "%s (%s)\n", printable(v.Name), printable(string(v.Survey)))
 	line("position", fmt.Sprintf("%.5f %+.5f, last alert at MJD %.3f", v.RA, v.Dec, v.MJD))
-	line("points", fmt.Sprintf("%d%s, and %d limits", len(v.Points), breakdown(bands), v.Limits))
+	line("points", fmt.Sprintf("%d%s, and %d limits", len(v.Points), console.Breakdown(bands), v.Limits))
 	if v.Trimmed {
 		line("", "some were left out at max_points")
 	}

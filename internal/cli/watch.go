@@ -35,7 +35,7 @@ func newWatchCommand(a *app) *cobra.Command {
 		if err := plots.validate(); err != nil {
 			return err
 		}
-		options.Warn = func(err error) { a.log.Warn(err.Error()) }
+		options.Warn = func(err error) { a.Log.Warn(err.Error()) }
 		out, printed := cmd.OutOrStdout(), 0
 		err := producer.Watch(cmd.Context(), topic, options, func(c schemas.Candidate) error {
 			if err := plots.draw(c.Result, c.Measurements, false); err != nil {
@@ -51,7 +51,7 @@ func newWatchCommand(a *app) *cobra.Command {
 			return printEvent(out, c)
 		})
 		if err == nil && printed == 0 {
-			fmt.Fprintf(a.stderr, "%s holds no events\n", topic.Topic)
+			fmt.Fprintf(a.Stderr, "%s holds no events\n", topic.Topic)
 		}
 		if errors.Is(err, context.Canceled) && !options.Exit {
 			return nil

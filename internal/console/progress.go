@@ -1,6 +1,4 @@
-// Package progress reports on long work: as a bar on a terminal, and as an
-// occasional line where the output is a file or a pipe.
-package progress
+package console
 
 import (
 	"fmt"
@@ -16,7 +14,8 @@ import (
 // lineEvery spaces the lines written where there is no terminal.
 const lineEvery = 15 * time.Second
 
-// Bar counts finished work. It is safe for concurrent use.
+// Bar counts finished work: as a bar on a terminal, and as an occasional line where the
+// output is a file or a pipe. It is safe for concurrent use.
 type Bar struct {
 	mu          sync.Mutex
 	out         io.Writer
@@ -26,8 +25,8 @@ type Bar struct {
 	written     time.Time
 }
 
-// New starts a bar of total steps, or a counter if total is not positive.
-func New(out io.Writer, label string, total int64) *Bar {
+// NewBar starts a bar of total steps, or a counter if total is not positive.
+func NewBar(out io.Writer, label string, total int64) *Bar {
 	b := &Bar{out: out, label: label, total: total, written: time.Now()}
 	if f, ok := out.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
 		if total <= 0 {

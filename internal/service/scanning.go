@@ -1,4 +1,4 @@
-package cli
+package service
 
 import (
 	"context"
@@ -14,12 +14,13 @@ import (
 	"github.com/snblend/snblend/producer"
 )
 
-// followUpSettings are shared by the page and by Slack.
-type followUpSettings struct {
+// FollowUpSettings are shared by the page and by Slack.
+type FollowUpSettings struct {
 	FollowUp followup.Settings `json:"follow_up"`
 }
 
-func (s followUpSettings) observer() (followup.Observer, error) {
+// Observer returns the sites and limits that the settings name.
+func (s FollowUpSettings) Observer() (followup.Observer, error) {
 	observer, err := followup.NewObserver(s.FollowUp)
 	if err != nil {
 		return observer, fmt.Errorf("follow_up: %w", err)
@@ -29,12 +30,12 @@ func (s followUpSettings) observer() (followup.Observer, error) {
 
 // scanningSettings are what a stream does for the people who scan its candidates.
 type scanningSettings struct {
-	followUpSettings
+	FollowUpSettings
 	Cutouts bool `json:"cutouts" help:"keep the images of each candidate's latest alert, which is read a second time for them"`
 }
 
 func defaultScanningSettings() scanningSettings {
-	return scanningSettings{followUpSettings: followUpSettings{FollowUp: followup.DefaultSettings()}, Cutouts: true}
+	return scanningSettings{FollowUpSettings: FollowUpSettings{FollowUp: followup.DefaultSettings()}, Cutouts: true}
 }
 
 // scanning is the part of a stream that serves those people.
@@ -45,12 +46,12 @@ type scanning struct {
 	roster *roster.Roster
 }
 
-// checkScanning is the last step of [stream.check].
-func (s *stream) checkScanning() (err error) {
+// checkScanning is the last step of [Service.Check].
+func (s *Service) checkScanning() (err error) {
 	if s.Cutouts {
 		s.parts.Decoder = cutouts.Tracing{Decoder: s.parts.Decoder}
 	}
-	if s.scanning.observer, err = s.observer(); err != nil {
+	if s.scanning.observer, err = s.Observer(); err != nil {
 		return err
 	}
 	slack, hasSlack := s.parts.Sinks["slack"].(*producer.Slack)
@@ -68,12 +69,12 @@ func (s *stream) checkScanning() (err error) {
 		return errors.New("slack: digest needs a url")
 	}
 	delete(s.parts.Sinks, "slack")
-	s.scanning.digest = &roster.DailyDigest{At: at, Send: slack.SendDigest, Log: s.log}
+	s.scanning.digest = &roster.DailyDigest{At: at, Send: slack.SendDigest, Log: s.Log}
 	return nil
 }
 
 // roster returns the one that the page and the digest share. The state must be open.
-func (s *stream) roster() *roster.Roster {
+func (s *Service) roster() *roster.Roster {
 	if s.scanning.roster == nil {
 		s.scanning.roster = roster.New(s.parts.Store, roster.Options{Observer: s.scanning.observer, Proprietary: s.Proprietary})
 	}
@@ -81,8 +82,8 @@ func (s *stream) roster() *roster.Roster {
 }
 
 // cutoutKeeper reads the files of a replay again, or without any the input cluster.
-func (s *stream) cutoutKeeper(paths []string) *cutouts.Keeper {
-	k := &cutouts.Keeper{Store: s.parts.Store, Decoder: s.decoder, Log: s.log, Source: consumer.KafkaRereader{Settings: s.Input}}
+func (s *Service) cutoutKeeper(paths []string) *cutouts.Keeper {
+	k := &cutouts.Keeper{Store: s.parts.Store, Decoder: s.decoder, Log: s.Log, Source: consumer.KafkaRereader{Settings: s.Input}}
 	if len(paths) > 0 {
 		k.Source = consumer.FileRereader{Paths: paths, Decoder: s.decoder}
 	}
@@ -90,7 +91,7 @@ func (s *stream) cutoutKeeper(paths []string) *cutouts.Keeper {
 }
 
 // startScanning keeps cutouts in a process that ingests, and sends the digest from one that fits.
-func (s *stream) startScanning(ctx context.Context, ingest, fit bool) (stop func()) {
+func (s *Service) startScanning(ctx context.Context, ingest, fit bool) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var tasks sync.WaitGroup
 	if ingest && s.Cutouts {
@@ -115,12 +116,12 @@ func (s *stream) startScanning(ctx context.Context, ingest, fit bool) (stop func
 	}
 }
 
-// keepCutouts ends a replay. Its candidates are safe by then, so a fault is only a warning.
-func (s *stream) keepCutouts(ctx context.Context, paths []string) {
+// KeepCutouts ends a replay. Its candidates are safe by then, so a fault is only a warning.
+func (s *Service) KeepCutouts(ctx context.Context, paths []string) {
 	if !s.Cutouts {
 		return
 	}
 	if err := s.cutoutKeeper(paths).Update(ctx, time.Time{}); err != nil && ctx.Err() == nil {
-		s.log.Warn("the candidates' cutouts were not kept", "cause", err)
+		s.Log.Warn("the candidates' cutouts were not kept", "cause", err)
 	}
 }

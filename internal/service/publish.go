@@ -1,4 +1,4 @@
-package cli
+package service
 
 import (
 	"context"
@@ -10,13 +10,14 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"
 )
 
-// publish copies archived messages to a topic, byte for byte and in the order stored.
-func (s *stream) publish(ctx context.Context, paths []string, span consumer.Span, name string) (err error) {
-	defer s.closeInto(&err)
+// Publish copies archived messages to a topic, byte for byte and in the order stored.
+func (s *Service) Publish(ctx context.Context, paths []string, span consumer.Span, name string) (err error) {
+	defer s.CloseInto(&err)
 	if len(s.Input.Brokers) == 0 {
 		return errors.New("--publish needs a cluster of your own; set --input.brokers")
 	}
@@ -30,7 +31,7 @@ func (s *stream) publish(ctx context.Context, paths []string, span consumer.Span
 		return err
 	}
 	s.closers = append(s.closers, topic)
-	bar := s.progress("messages published", 0)
+	bar := s.Progress("messages published", 0)
 	defer bar.Close()
 	published, left := 0, map[string]int{}
 	for {
@@ -57,7 +58,7 @@ func (s *stream) publish(ctx context.Context, paths []string, span consumer.Span
 		bar.Add(len(records))
 	}
 	bar.Close()
-	fmt.Fprintf(s.stderr, "published %d messages to %s; left out %d%s\n", published, name, total(left), breakdown(left))
+	fmt.Fprintf(s.Stderr, "published %d messages to %s; left out %d%s\n", published, name, console.Total(left), console.Breakdown(left))
 	if published == 0 {
 		return errors.New("nothing was published")
 	}
@@ -65,7 +66,7 @@ func (s *stream) publish(ctx context.Context, paths []string, span consumer.Span
 }
 
 // reasonToLeave returns "" for a message that is to be published.
-func (s *stream) reasonToLeave(ctx context.Context, m consumer.Message, span consumer.Span) (string, error) {
+func (s *Service) reasonToLeave(ctx context.Context, m consumer.Message, span consumer.Span) (string, error) {
 	alerts, err := s.decoder.Decode(ctx, m)
 	private := func(a alert.Alert) bool {
 		return a.Proprietary || slices.ContainsFunc(a.Points, func(p lightcurve.Point) bool { return p.Proprietary })
@@ -77,7 +78,7 @@ func (s *stream) reasonToLeave(ctx context.Context, m consumer.Message, span con
 	switch bad := new(consumer.BadMessageError); {
 	case errors.As(err, &bad):
 		// There is no telling whether it is proprietary.
-		s.log.Warn("skipping a message that does not decode", "message", bad.Origin, "cause", bad.Err)
+		s.Log.Warn("skipping a message that does not decode", "message", bad.Origin, "cause", bad.Err)
 		return "undecodable", nil
 	case err != nil:
 		return "", err

@@ -1,14 +1,13 @@
-package cli
+package service
 
 import (
 	"context"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/snblend/snblend/filter"
+	"github.com/snblend/snblend/internal/console"
 	"github.com/snblend/snblend/internal/pipeline"
 	"github.com/snblend/snblend/internal/web"
 	"github.com/snblend/snblend/state"
@@ -57,13 +56,13 @@ func funnelLines(f *pipeline.Funnel, c *census) (lines []web.Count) {
 	}
 	if f != nil {
 		line("alerts read", f.Alerts, "")
-		line("  dropped", total(f.Dropped), breakdown(f.Dropped))
+		line("  dropped", console.Total(f.Dropped), console.Breakdown(f.Dropped))
 		line("  stored", f.Stored, "")
 		rare("undecodable messages", f.Undecodable)
-		line("fits run", total(f.Fits), "")
+		line("fits run", console.Total(f.Fits), "")
 		rare("fits that failed", f.FailedFits)
 		rare("fits put off", f.Shed)
-		line("events", total(f.Events), breakdown(f.Events))
+		line("events", console.Total(f.Events), console.Breakdown(f.Events))
 		rare("events set aside", f.SetAside)
 		rare("objects expired", f.Expired)
 	}
@@ -73,7 +72,7 @@ func funnelLines(f *pipeline.Funnel, c *census) (lines []web.Count) {
 		rare("  counterparts only", c.counterparts)
 		rare("  waiting for a fit", c.queued)
 		rare("  failed", c.failed)
-		line("  fitted", total(c.verdicts), breakdown(c.verdicts))
+		line("  fitted", console.Total(c.verdicts), console.Breakdown(c.verdicts))
 		line("candidates standing", c.standing, "")
 	}
 	return lines
@@ -91,22 +90,4 @@ func printFunnel(w io.Writer, f pipeline.Funnel, c census, withCensus bool) {
 		}
 		fmt.Fprintln(w, strings.TrimRight(fmt.Sprintf("%-22s %9d  %s", l.Label, l.Count, l.Detail), " "))
 	}
-}
-
-func total[K comparable](counts map[K]int) (n int) {
-	for _, count := range counts {
-		n += count
-	}
-	return n
-}
-
-func breakdown[K ~string](counts map[K]int) string {
-	var parts []string
-	for _, name := range slices.Sorted(maps.Keys(counts)) {
-		parts = append(parts, fmt.Sprintf("%s %d", name, counts[name]))
-	}
-	if len(parts) == 0 {
-		return ""
-	}
-	return "  (" + strings.Join(parts, ", ") + ")"
 }
