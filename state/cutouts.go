@@ -50,5 +50,10 @@ func (s *Store) KeepCutouts(ctx context.Context, key Key, c Cutouts) error {
 	return s.backend.setNote(ctx, cutoutsNote(key), text)
 }
 
-func (r *record) writeOrigin(w *writer) { *w = append(*w, r.Origin...) }
+func (r *record) writeOrigin(w *writer) {
+	if !r.isSlight() || len(r.History) > 0 {
+		*w = append(*w, r.Origin...)
+	}
+}
+
 func (r *record) readOrigin(in *reader) { r.Origin = string(in.bytes(len(in.data))) }

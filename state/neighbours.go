@@ -44,10 +44,17 @@ func (o *Object) Position() (ra, dec float64) {
 	return ra, dec
 }
 
-// position is nil for an object that can have no neighbours. That holds for one with a single
-// point. Most objects are such, mainly artefacts, and the index would add a third to their memory.
+// isSlight reports whether an object has too few points for any fit. Most objects are such,
+// mainly artefacts and asteroids. They get no place in the index of the sky and keep no
+// origin, which together would add half to their memory.
+func (o *Object) isSlight() bool {
+	const leastFitted = 3 // points
+	return len(o.Points) < leastFitted
+}
+
+// position is nil for an object that can have no neighbours.
 func (o *Object) position() *sphere.Position {
-	if len(o.Points) < 2 {
+	if o.isSlight() {
 		return nil
 	}
 	return sphere.At(o.Position())
@@ -70,7 +77,7 @@ func (r *record) place() {
 }
 
 // Around returns the objects within [NeighbourRadius] of a position in degrees. Of those
-// with a single point, it finds only the ones that have had an event.
+// with under three points, it finds only the ones that have had an event.
 func (s *Store) Around(ctx context.Context, ra, dec float64) ([]Object, error) {
 	centre := sphere.At(ra, dec)
 	if centre == nil {

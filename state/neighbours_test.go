@@ -17,9 +17,9 @@ func init() {
 	contract["a counterpart is an object without alerts"] = counterparts
 }
 
-// alertAt has two points, the later on the day given.
+// alertAt has three points, the last on the day given.
 func alertAt(name string, ra, dec float64, day int) alert.Alert {
-	a := alertOf(name, 0, day)
+	a := alertOf(name, -2, 0, day)
 	a.RA, a.Dec = ra, dec
 	return a
 }
@@ -49,11 +49,11 @@ func neighboursAnywhere(t *testing.T, fresh func() *Store) {
 		alertAt("west of the seam", 360-arcsec, 10, 1), alertAt("east of the seam", arcsec, 10, 1),
 		alertAt("below a zone", 50, 30-arcsec, 1), alertAt("above a zone", 50, 30+arcsec, 1), alertAt("too far", 50, 30+5.5*arcsec, 1),
 		alertAt("at the pole", 10, 90-arcsec, 1), alertAt("across the pole", 190, 90-arcsec, 1),
-		alertAt("nowhere", 0, 0, 1), alertAt("nowhere too", 0, 0, 1), alertAt("single point", 50, 30, 0))
+		alertAt("nowhere", 0, 0, 1), alertAt("nowhere too", 0, 0, 1), alertAt("two points", 50, 30, 0))
 	testenv.Equal(t, "neighbours", settle(t, s, 100), map[string][]string{
 		"west of the seam": {"east of the seam"}, "east of the seam": {"west of the seam"},
 		"below a zone": {"above a zone"}, "above a zone": {"below a zone"}, "too far": nil,
-		"at the pole": {"across the pole"}, "across the pole": {"at the pole"}, "nowhere": nil, "nowhere too": nil, "single point": nil,
+		"at the pole": {"across the pole"}, "across the pole": {"at the pole"}, "nowhere": nil, "nowhere too": nil, "two points": nil,
 	})
 }
 
@@ -97,7 +97,7 @@ func counterparts(t *testing.T, fresh func() *Store) {
 	testenv.Equal(t, "without an alert", everything(t, s)[rubin].CounterpartOnly, true)
 	add(t, s, own)
 	got := everything(t, s)[rubin]
-	if got.CounterpartOnly || got.Stage != Changed || len(got.Points) != 3 || got.Nearest.Mag == nil {
+	if got.CounterpartOnly || got.Stage != Changed || len(got.Points) != 4 || got.Nearest.Mag == nil {
 		t.Errorf("with an alert of its own, it is %+v", got)
 	}
 	add(t, other, own)

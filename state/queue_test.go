@@ -116,7 +116,7 @@ func requeueing(t *testing.T, fresh func() *Store) {
 	testenv.Equal(t, "finished on the old settings", finish(t, s, announce(job, "late")), 0)
 	testenv.Equal(t, "all requeued", testenv.Value(s.RequeueAll(ctx, false))(t), 3)
 	o := get(t, s, "done")
-	testenv.Equal(t, "requeued candidate", fmt.Sprintf("%s %q %t", o.Stage, o.Outcome.Input, o.LastNotice().Stands), `changed "" true`)
+	testenv.Equal(t, "requeued candidate", fmt.Sprintf("%s %q %t", o.Stage, o.Outcome.Input, o.IsCandidate()), `changed "" true`)
 }
 
 func outboxes(t *testing.T, fresh func() *Store) {

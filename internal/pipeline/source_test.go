@@ -75,7 +75,7 @@ func lastWords(t *testing.T, store *state.Store) map[string]string {
 	words := map[string]string{}
 	testenv.Must(t, store.Announced(context.Background(), func(o state.Object) error {
 		c := testenv.Value(schemas.DecodeCandidate(testenv.Value(store.LastEvent(t.Context(), o.Key))(t)))(t)
-		words[c.Object] = fmt.Sprint(c.Stands(), c.Aliases, c.Photometry.Bands(), len(c.Photometry), len(c.Measurements), " ", c.ID)
+		words[c.Object] = fmt.Sprint(c.IsCandidate(), c.Aliases, c.Photometry.Bands(), len(c.Photometry), len(c.Measurements), " ", c.ID)
 		return nil
 	}))
 	return words
@@ -84,14 +84,15 @@ func lastWords(t *testing.T, store *state.Store) map[string]string {
 func TestASourceHasOneCurveInAnyOrderAndOnSeveralInstances(t *testing.T) {
 	messages := []consumer.Message{
 		message("a", 1, plain), message("b", 2, plain), message("1", 3, plain), message("a", 4, plain), message("b", 4, plain),
-		message("c", 3.5, plain), message("c", 4.5, lensed), message("1", 5, plain), message("b", 6, lensed),
+		message("c", 2.5, plain), message("c", 3.5, plain), message("a", 5.5, plain), message("1", 0.5, plain),
+		message("c", 4.5, lensed), message("1", 5, plain), message("b", 6, lensed),
 	}
 	first := newJoinRig(t, "")
 	first.replay(messages...)
 	want := lastWords(t, first.parts.Store)
 	for name, start := range map[string]string{
-		"a": "true [{lsst 1} {ztf b}] [g lsstg] 6 4 ", "b": "true [{lsst 1} {ztf a}] [g lsstg] 6 4 ",
-		"1": "true [{ztf a} {ztf b}] [g ztfg] 6 2 ", "c": "true [] [g] 2 2 ",
+		"a": "true [{lsst 1} {ztf b}] [g lsstg] 8 5 ", "b": "true [{lsst 1} {ztf a}] [g lsstg] 8 5 ",
+		"1": "true [{ztf a} {ztf b}] [g ztfg] 8 3 ", "c": "true [] [g] 3 3 ",
 	} {
 		testenv.Equal(t, name, want[name][:min(len(start), len(want[name]))], start)
 	}
@@ -130,7 +131,7 @@ func TestACounterpartLendsItsPointsAndIsNotAnnounced(t *testing.T) {
 		alerts[0].Counterparts = []alert.Counterpart{{Survey: other.Survey, Object: other.Name, RA: other.RA, Dec: other.Dec, Points: other.Points}}
 		return alerts, err
 	})
-	r.replay(message("a", 0.5, plain), message("a", 0.6, plain))
+	r.replay(message("a", 0.5, plain), message("a", 0.6, plain), message("a", 0.7, plain))
 	testenv.Equal(t, "events", r.sink.story(), []string{"a 1 new"})
 	testenv.Equal(t, "aliases", r.sink.events[0].Aliases, []schemas.Alias{{Survey: alert.LSST, Object: "1"}})
 }

@@ -20,7 +20,7 @@ const firstID = 170000000000000000
 func placeOf(i int) (ra, dec float64) { return 1 + float64(i%300), -1 - float64(i/300)/10 }
 
 // youngObjects writes Rubin alerts of so many objects, one alert for each detection.
-func youngObjects(t *testing.T, objects, detections int) string {
+func youngObjects(t testing.TB, objects, detections int) string {
 	var lines bytes.Buffer
 	for n := range detections {
 		for i := range objects {
@@ -39,7 +39,7 @@ func youngObjects(t *testing.T, objects, detections int) string {
 func TestAMigrationSurvivesAKillHalfway(t *testing.T) {
 	const objects, sampled = 8000, 100
 	release, _ := editions(t)
-	alerts, firstAgain := youngObjects(t, objects, 2), youngObjects(t, 1, 1)
+	alerts, firstAgain := youngObjects(t, objects, 3), youngObjects(t, 1, 1)
 	for name, location := range map[string]func(t *testing.T) string{
 		"folder": func(t *testing.T) string { return t.TempDir() },
 		"redis":  func(t *testing.T) string { return testenv.Redis(t, testenv.RedisOptions{}).URL() },
@@ -81,7 +81,33 @@ func TestAMigrationSurvivesAKillHalfway(t *testing.T) {
 	}
 }
 
-// Redis's own count takes in the keys and the indexes.
+// redisPerObject replays alerts, and returns Redis's own count of bytes, which takes in the keys and the indexes.
+func redisPerObject(t testing.TB, e edition, alerts string) float64 {
+	server := testenv.Redis(t, testenv.RedisOptions{})
+	e.output(t, "replay", alerts, "--state", server.URL(), "--final-only", "--filter.triage.off")
+	client := redis.NewClient(&redis.Options{Addr: server.Addr})
+	defer client.Close()
+	var used int64
+	for _, key := range testenv.Value(client.Keys(t.Context(), "*").Result())(t) {
+		used += testenv.Value(client.MemoryUsage(t.Context(), key, 0).Result())(t)
+	}
+	return float64(used) / float64(len(stored(t, openStore(t, server.URL()))))
+}
+
+// BenchmarkYoungObjectsMemory shows the objects that grow most: those just long enough to be indexed by position.
+func BenchmarkYoungObjectsMemory(b *testing.B) {
+	release, present := editions(b)
+	for _, detections := range []int{3, 10, 20} {
+		b.Run(fmt.Sprint(detections), func(b *testing.B) {
+			alerts := youngObjects(b, 2000, detections)
+			after := redisPerObject(b, present, alerts)
+			b.ReportMetric(after, "B/object")
+			b.ReportMetric(after/redisPerObject(b, release, alerts), "x-release")
+			b.ReportMetric(0, "ns/op")
+		})
+	}
+}
+
 func TestAnObjectTakesAtMostHalfAsMuchRedisAgainAsInTheRelease(t *testing.T) {
 	release, present := editions(t)
 	for name, alerts := range map[string]string{
@@ -90,18 +116,7 @@ func TestAnObjectTakesAtMostHalfAsMuchRedisAgainAsInTheRelease(t *testing.T) {
 		"ZTF":               shareddata.Path(t, "data/alerts/ztf-3.3-mixed"),
 		"Rubin":             shareddata.Path(t, "data/alerts/fink-lsst"),
 	} {
-		perObject := func(e edition) float64 {
-			server := testenv.Redis(t, testenv.RedisOptions{})
-			e.output(t, "replay", alerts, "--state", server.URL(), "--final-only", "--filter.triage.off")
-			client := redis.NewClient(&redis.Options{Addr: server.Addr})
-			defer client.Close()
-			var used int64
-			for _, key := range testenv.Value(client.Keys(t.Context(), "*").Result())(t) {
-				used += testenv.Value(client.MemoryUsage(t.Context(), key, 0).Result())(t)
-			}
-			return float64(used) / float64(len(stored(t, openStore(t, server.URL()))))
-		}
-		before, after := perObject(release), perObject(present)
+		before, after := redisPerObject(t, release, alerts), redisPerObject(t, present, alerts)
 		t.Logf("%s: %.0f bytes an object become %.0f, %.2f times", name, before, after, after/before)
 		if after > 1.5*before {
 			t.Errorf("%s: an object takes too much", name)

@@ -23,7 +23,7 @@ import (
 // edition is one commit's binary and source.
 type edition struct{ binary, source string }
 
-func (e edition) output(t *testing.T, args ...string) string {
+func (e edition) output(t testing.TB, args ...string) string {
 	t.Helper()
 	var stderr strings.Builder
 	cmd := exec.Command(e.binary, args...)
@@ -35,7 +35,7 @@ func (e edition) output(t *testing.T, args ...string) string {
 	return string(out)
 }
 
-func editions(t *testing.T) (release, present edition) {
+func editions(t testing.TB) (release, present edition) {
 	dir := os.Getenv("SNBLEND_TEST_RELEASE")
 	if dir == "" {
 		testenv.Missing(t, "the release: set SNBLEND_TEST_RELEASE to a folder with its source and its binary, as .ci/run does")
