@@ -38,7 +38,7 @@ func (p *packet) babamulRubin() alert.Alert {
 	c := p.Candidate
 	a := rubinAlert(rubinRow{
 		rubinObject: rubinObject{c.Object, c.RA, c.Dec}, RowID: c.SourceID, Asteroid: c.Asteroid, Visit: c.Visit,
-		MJD: c.Midpoint, Band: c.Band, Flux: c.PSFFlux, FluxErr: c.PSFFluxErr,
+		MJD: c.Midpoint, Band: c.Band, Flux: c.PSFFlux, FluxErr: c.PSFFluxErr, Template: c.Template,
 		positionErrors: c.positionErrors, rubinFlags: c.rubinFlags,
 	}, rubinHistory{})
 	if !a.SolarSystem.Matched {

@@ -10,46 +10,46 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // DecoderSettings says where writer schemas come from, for the messages that do
 // not bring their own, and how large input may be.
 type DecoderSettings struct {
-	Schemas        string         `json:"schemas" help:"folder of Rubin's schemas, named ID.avsc; tried before the registry"`
-	SchemaRegistry string         `json:"schema_registry" help:"URL of the registry of Rubin's schemas"`
-	BodySchema     string         `json:"body_schema" help:"schema file, or a container with that schema, for bare Avro bodies"`
-	Limits         schemas.Limits `json:"limits"`
+	Schemas        string      `json:"schemas" help:"folder of Rubin's schemas, named ID.avsc; tried before the registry"`
+	SchemaRegistry string      `json:"schema_registry" help:"URL of the registry of Rubin's schemas"`
+	BodySchema     string      `json:"body_schema" help:"schema file, or a container with that schema, for bare Avro bodies"`
+	Limits         avro.Limits `json:"limits"`
 }
 
 // DefaultDecoderSettings names no source of schemas, and has the default limits.
 func DefaultDecoderSettings() DecoderSettings {
-	return DecoderSettings{Limits: schemas.DefaultLimits()}
+	return DecoderSettings{Limits: avro.DefaultLimits()}
 }
 
 // Decoder turns messages into alerts. It tells framing, survey and broker from
 // each message's content. It is safe for concurrent use.
 type Decoder struct {
-	limits     schemas.Limits
-	packets    *schemas.Decoder[packet]
-	registry   *schemas.Registry
+	limits     avro.Limits
+	packets    *avro.Decoder[packet]
+	registry   *avro.Registry
 	bodySchema []byte
 	lasair     *lasairAPI // nil unless the decoder is from [Decoder.Completing]
 }
 
 // NewDecoder checks the settings and returns a decoder. It opens no connection.
 func NewDecoder(s DecoderSettings) (*Decoder, error) {
-	packets, err := schemas.NewDecoder[packet](s.Limits)
+	packets, err := avro.NewDecoder[packet](s.Limits)
 	if err != nil {
 		return nil, fmt.Errorf("limits: %w", err)
 	}
 	d := &Decoder{limits: s.Limits, packets: packets}
-	if d.registry, err = schemas.NewRegistry(s.Schemas, s.SchemaRegistry, s.Limits); err != nil {
+	if d.registry, err = avro.NewRegistry(s.Schemas, s.SchemaRegistry, s.Limits); err != nil {
 		return nil, err
 	}
 	if s.BodySchema != "" {
-		if d.bodySchema, err = os.ReadFile(s.BodySchema); err == nil && schemas.IsContainer(d.bodySchema) {
-			d.bodySchema, err = schemas.ContainerSchema(d.bodySchema)
+		if d.bodySchema, err = os.ReadFile(s.BodySchema); err == nil && avro.IsContainer(d.bodySchema) {
+			d.bodySchema, err = avro.ContainerSchema(d.bodySchema)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("body schema: %w", err)
@@ -94,13 +94,13 @@ func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) 
 }
 
 // unpack lends each packet: use must not keep its histories.
-func unpack[T any](ctx context.Context, d *Decoder, packets *schemas.Decoder[T], m Message, use func(*T) error) error {
+func unpack[T any](ctx context.Context, d *Decoder, packets *avro.Decoder[T], m Message, use func(*T) error) error {
 	switch {
 	case len(m.Value) > d.limits.MessageBytes:
 		return d.tooLarge()
 	case len(m.Value) == 0:
 		return errors.New("it is empty")
-	case schemas.IsContainer(m.Value):
+	case avro.IsContainer(m.Value):
 		return packets.Container(m.Value, use)
 	}
 	// A bare body can start with any byte, so a schema that was given for it comes
@@ -117,9 +117,9 @@ func unpack[T any](ctx context.Context, d *Decoder, packets *schemas.Decoder[T],
 			return use(p)
 		}
 	}
-	if id, body, ok := schemas.SplitWire(m.Value); ok {
+	if id, body, ok := avro.SplitWire(m.Value); ok {
 		schema, err := d.registry.Schema(ctx, id)
-		if bareErr != nil && errors.Is(err, schemas.ErrUnknownSchema) {
+		if bareErr != nil && errors.Is(err, avro.ErrUnknownSchema) {
 			return bareErr
 		} else if err != nil {
 			return err
@@ -141,7 +141,7 @@ func unpack[T any](ctx context.Context, d *Decoder, packets *schemas.Decoder[T],
 }
 
 func (d *Decoder) tooLarge() error {
-	return fmt.Errorf("its size is %w", &schemas.LimitError{Setting: "message_bytes", Limit: d.limits.MessageBytes})
+	return fmt.Errorf("its size is %w", &avro.LimitError{Setting: "message_bytes", Limit: d.limits.MessageBytes})
 }
 
 // jsonText reports whether data start as a JSON object or array does, and

@@ -5,7 +5,7 @@ import (
 	"io"
 	"sync/atomic"
 
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // maxExpansion is how many times its size a file may unpack to, all layers summed.
@@ -30,7 +30,7 @@ func (e *expansion) add(bytes int) error {
 	if e.room() >= 0 {
 		return nil
 	}
-	return fmt.Errorf("it unpacks to over %d times its size, and %w", maxExpansion, &schemas.LimitError{Setting: "decompressed_bytes", Limit: e.free})
+	return fmt.Errorf("it unpacks to over %d times its size, and %w", maxExpansion, &avro.LimitError{Setting: "decompressed_bytes", Limit: e.free})
 }
 
 // metered charges what is read to an expansion.

@@ -18,7 +18,7 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/internal/redact"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // LasairSettings says how to get the light curves that Lasair's ZTF topics leave out.
@@ -54,8 +54,8 @@ const (
 type lasairAPI struct {
 	settings LasairSettings
 	endpoint string
-	limits   schemas.Limits
-	objects  *schemas.Decoder[lasairObject]
+	limits   avro.Limits
+	objects  *avro.Decoder[lasairObject]
 	client   *http.Client
 	now      func() time.Time
 
@@ -73,7 +73,7 @@ type fetchedAlert struct {
 	at    time.Time
 }
 
-func newLasairAPI(s LasairSettings, limits schemas.Limits) (*lasairAPI, error) {
+func newLasairAPI(s LasairSettings, limits avro.Limits) (*lasairAPI, error) {
 	base, err := url.Parse(s.URL)
 	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
 		return nil, errors.New("url must start with https:// or http:// and name a host")
@@ -81,7 +81,7 @@ func newLasairAPI(s LasairSettings, limits schemas.Limits) (*lasairAPI, error) {
 	if s.CallsPerHour < 1 {
 		return nil, errors.New("calls_per_hour must be positive")
 	}
-	objects, err := schemas.NewDecoder[lasairObject](limits)
+	objects, err := avro.NewDecoder[lasairObject](limits)
 	if err != nil {
 		return nil, err
 	}
@@ -225,7 +225,7 @@ func (a lasairAnswer) outage() error {
 
 func (l *lasairAPI) read(answer lasairAnswer, object string) (a alert.Alert, err error) {
 	if len(answer.body) > l.limits.MessageBytes {
-		return a, fmt.Errorf("its size is %w", &schemas.LimitError{Setting: "message_bytes", Limit: l.limits.MessageBytes})
+		return a, fmt.Errorf("its size is %w", &avro.LimitError{Setting: "message_bytes", Limit: l.limits.MessageBytes})
 	}
 	complaint := answer.complaint()
 	if complaint != "" {

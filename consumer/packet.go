@@ -7,10 +7,10 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/lightcurve"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
-type number = schemas.Number
+type number = avro.Number
 
 // packet holds the fields of every dialect. Those that are filled tell which one it is.
 type packet struct {

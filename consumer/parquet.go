@@ -12,7 +12,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/snblend/snblend/internal/parquetcheck"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 const parquetMagic = "PAR1"
@@ -71,7 +71,7 @@ func (u *unwrapper) openParquet(in io.ReaderAt, size int64) (*parquet.File, erro
 	limit := u.decoder.limits.MessageBytes
 	err := parquetcheck.Footer(in, size, int64(limit))
 	if errors.Is(err, parquetcheck.ErrTooLarge) {
-		return nil, fmt.Errorf("its footer is %w", &schemas.LimitError{Setting: "message_bytes", Limit: limit})
+		return nil, fmt.Errorf("its footer is %w", &avro.LimitError{Setting: "message_bytes", Limit: limit})
 	} else if err != nil {
 		return nil, err
 	}
@@ -98,7 +98,7 @@ const heldPages = 8
 func (u *unwrapper) checkColumn(f *parquet.File, leaf parquet.LeafColumn, chunk *format.ColumnMetaData, memory int64) (int64, error) {
 	cost, err := parquetcheck.Column(f, leaf, chunk, parquetcheck.Cost{Held: memory, Total: u.expansion.room()})
 	if errors.Is(err, parquetcheck.ErrTooLarge) {
-		return 0, fmt.Errorf("its pages unpack %w", &schemas.LimitError{Setting: "decompressed_bytes", Limit: u.decoder.limits.DecompressedBytes})
+		return 0, fmt.Errorf("its pages unpack %w", &avro.LimitError{Setting: "decompressed_bytes", Limit: u.decoder.limits.DecompressedBytes})
 	} else if err != nil {
 		return 0, err
 	}
@@ -175,7 +175,7 @@ func (c *column) row(room *int) ([]any, error) {
 			return out, nil
 		}
 		if len(out) == c.maxItems {
-			return nil, fmt.Errorf("%s is %w", c.top, &schemas.LimitError{Setting: "array_items", Limit: c.maxItems})
+			return nil, fmt.Errorf("%s is %w", c.top, &avro.LimitError{Setting: "array_items", Limit: c.maxItems})
 		}
 		const numberBytes = 16
 		*room -= len(c.field) + numberBytes
@@ -221,7 +221,7 @@ func readRow(columns []*column, limit int) ([]byte, error) {
 			return nil, err
 		}
 		if room < 0 {
-			return nil, fmt.Errorf("the row is %w", &schemas.LimitError{Setting: "message_bytes", Limit: limit})
+			return nil, fmt.Errorf("the row is %w", &avro.LimitError{Setting: "message_bytes", Limit: limit})
 		}
 		switch {
 		case c.field == "":

@@ -14,7 +14,7 @@ import (
 	"github.com/klauspost/compress/snappy"
 	"github.com/linkedin/goavro/v2"
 
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // referenceCodecs caches goavro's codecs by the writer schema's bytes, for tests that run in parallel.
@@ -79,12 +79,12 @@ func referenceContainer(t testing.TB, data []byte) (codec *goavro.Codec, records
 
 // reference decodes any Avro message with goavro, and returns nil for other messages.
 func reference(t testing.TB, d *Decoder, m Message) []any {
-	if schemas.IsContainer(m.Value) {
+	if avro.IsContainer(m.Value) {
 		_, records := referenceContainer(t, m.Value)
 		return records
 	}
 	schema, body := m.Key, m.Value
-	if id, rest, ok := schemas.SplitWire(m.Value); ok && schema == nil {
+	if id, rest, ok := avro.SplitWire(m.Value); ok && schema == nil {
 		schema, body = must(d.registry.Schema(t.Context(), id)), rest
 	} else if schema == nil {
 		return nil

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 // Message is one Kafka record or one archived file, as it was sent.
@@ -80,7 +80,7 @@ type Audit struct {
 
 // ErrUnavailable marks a failure that is no fault of the message: the cluster,
 // the schema registry or Lasair's API is away. Wait, and try again.
-var ErrUnavailable = schemas.ErrUnavailable
+var ErrUnavailable = avro.ErrUnavailable
 
 // BadMessageError reports a message that cannot be decoded with these settings,
 // however often it is tried.

@@ -16,7 +16,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/snblend/snblend/internal/filetree"
-	"github.com/snblend/snblend/schemas"
+	"github.com/snblend/snblend/schemas/avro"
 )
 
 const (
@@ -142,7 +142,7 @@ func (u *unwrapper) stream(s stream) bool {
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
 		return u.fail(s.name, errors.New("it is a zip archive; unpack it, and name the folder"))
 	}
-	return u.leaf(s, schemas.IsContainer(head))
+	return u.leaf(s, avro.IsContainer(head))
 }
 
 func isTarName(name string) bool {
@@ -200,7 +200,7 @@ func (u *unwrapper) leaf(s stream, container bool) bool {
 
 func (u *unwrapper) blocks(name string, in io.Reader) bool {
 	n := 0
-	for part, err := range schemas.SplitContainer(in, u.decoder.limits) {
+	for part, err := range avro.SplitContainer(in, u.decoder.limits) {
 		if tooFar := u.expansion.add(len(part)); tooFar != nil {
 			return u.fail(name, tooFar)
 		}
@@ -212,7 +212,7 @@ func (u *unwrapper) blocks(name string, in io.Reader) bool {
 }
 
 func cutShort(err error) error {
-	if _, beyond := errors.AsType[*schemas.LimitError](err); beyond {
+	if _, beyond := errors.AsType[*avro.LimitError](err); beyond {
 		return err
 	}
 	return fmt.Errorf("it is damaged or cut short (%w); fetch it again", err)

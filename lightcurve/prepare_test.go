@@ -7,8 +7,8 @@ import (
 	"testing"
 )
 
-// bell is a Gaussian of height 1000 and width 10 d at MJD 60000, observed nightly in g.
-func bell(noise float64) Curve {
+// gaussianCurve is a Gaussian of height 1000 and width 10 d at MJD 60000, observed nightly in g.
+func gaussianCurve(noise float64) Curve {
 	rng := rand.New(rand.NewPCG(1, 2))
 	var c Curve
 	for t := -60.0; t <= 60; t++ {
@@ -18,9 +18,9 @@ func bell(noise float64) Curve {
 }
 
 func TestWindowOfAKnownCurve(t *testing.T) {
-	smooth := Smoother{Width: 5, Passes: 10, Step: 0.1}.Smooth(bell(0))
+	smooth := Smoother{Width: 5, Passes: 10, Step: 0.1}.Smooth(gaussianCurve(0))
 	peak, start, end, ok := Window{Before: 15, After: 50, Fraction: 0.15, Margin: 10}.Span(smooth)
-	// The bell falls to 15% at 19.48 d; Before cuts the other side short.
+	// The gaussianCurve falls to 15% at 19.48 d; Before cuts the other side short.
 	if !ok || math.Abs(peak.MJD-60000) > 0.01 || math.Abs(peak.Flux-1000) > 1 || math.Abs(start-59975) > 0.01 || math.Abs(end-60029.4) > 0.01 {
 		t.Errorf("peak %+v, window %.2f to %.2f", peak, start, end)
 	}
@@ -28,7 +28,7 @@ func TestWindowOfAKnownCurve(t *testing.T) {
 
 func TestSmootherLeavesGapsEmpty(t *testing.T) {
 	gap := func(mjd, margin float64) bool { return math.Abs(mjd-60020) < margin }
-	smooth := Smoother{Width: 5, Passes: 10, Step: 0.1}.Smooth(bell(0).Where(func(p Point) bool { return !gap(p.MJD, 10) }))
+	smooth := Smoother{Width: 5, Passes: 10, Step: 0.1}.Smooth(gaussianCurve(0).Where(func(p Point) bool { return !gap(p.MJD, 10) }))
 	has := func(margin float64) bool {
 		return slices.ContainsFunc(smooth, func(s Sample) bool { return gap(s.MJD, margin) })
 	}
@@ -54,7 +54,7 @@ func TestNightlyMeans(t *testing.T) {
 }
 
 func TestALoneSpikeIsNotThePeak(t *testing.T) {
-	c := append(bell(0), Point{MJD: 60400, Band: G, Flux: 8000, FluxErr: 20})
+	c := append(gaussianCurve(0), Point{MJD: 60400, Band: G, Flux: 8000, FluxErr: 20})
 	c[5].Flux = 8000
 	if peak, ok := c.Brightest(); !ok || peak != (Sample{60000, 1000}) {
 		t.Errorf("peak = %+v", peak)
@@ -62,7 +62,7 @@ func TestALoneSpikeIsNotThePeak(t *testing.T) {
 }
 
 func TestTemperingWidensTheOutlierAlone(t *testing.T) {
-	c := bell(20)
+	c := gaussianCurve(20)
 	c[70].Flux += 500
 	for i, p := range c.DownweightOutliers(4) {
 		if i == 70 && math.Abs(p.FluxErr-500) > 60 || i != 70 && p.FluxErr != 20 || p.Flux != c[i].Flux {

@@ -60,8 +60,13 @@ type Alias struct {
 // MaxMeasurements keeps a deep-drilling object's event within one Kafka message.
 const MaxMeasurements = 1000
 
-// Stands reports whether the event leaves its object a candidate.
-func (c *Candidate) Stands() bool { return c.Event == EventNew || c.Event == EventUpdated }
+// IsCandidate reports whether the event leaves its object a candidate.
+func (c *Candidate) IsCandidate() bool { return c.Event == EventNew || c.Event == EventUpdated }
+
+// Stands is [Candidate.IsCandidate].
+//
+// Deprecated: Use [Candidate.IsCandidate].
+func (c *Candidate) Stands() bool { return c.IsCandidate() }
 
 // ErrNewerCandidate marks an event in a format that this release does not know.
 var ErrNewerCandidate = errors.New("upgrade snblend")

@@ -145,10 +145,10 @@ func printAgainstTruth(w io.Writer, sky []simulate.Object, last map[string]schem
 			continue
 		}
 		c, announced := last[o.Name]
-		lensed, stands := o.Images > 1, announced && c.Stands()
+		lensed, isCandidate := o.Images > 1, announced && c.IsCandidate()
 		all[lensed]++
 		outcome := "missed"
-		if stands {
+		if isCandidate {
 			flagged[lensed]++
 			outcome = string(c.Verdict)
 		} else if c = (schemas.Candidate{}); !lensed {

@@ -45,7 +45,7 @@ func printable(text string) string {
 func standing(ctx context.Context, store *state.Store) ([]schemas.Candidate, error) {
 	var all []schemas.Candidate
 	err := store.Announced(ctx, func(o state.Object) error {
-		if !o.LastNotice().Stands {
+		if !o.IsCandidate() {
 			return nil
 		}
 		body, err := store.LastEvent(ctx, o.Key)

@@ -42,7 +42,7 @@ func newStateShowCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			view := objectView{Object: o, Standing: o.LastNotice().Stands, Why: why}
+			view := objectView{Object: o, Standing: o.IsCandidate(), Why: why}
 			view.Points = o.Points.Measured()
 			view.Limits = len(o.Points.Where(func(p lightcurve.Point) bool { return p.Kind == lightcurve.Limit }))
 			if wantsJSON(cmd) {

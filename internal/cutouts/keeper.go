@@ -113,7 +113,7 @@ func (k *Keeper) wanted(ctx context.Context, since time.Time) (map[string][]stat
 			return nil, err
 		}
 		for _, o := range objects {
-			if !o.LastNotice().Stands || o.Origin == "" || o.Origin == k.tried[o.Key] {
+			if !o.IsCandidate() || o.Origin == "" || o.Origin == k.tried[o.Key] {
 				continue
 			}
 			// Cutouts that cannot be read are fetched anew.

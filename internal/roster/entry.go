@@ -109,7 +109,7 @@ func basisOf(o *state.Object) basis {
 // newEntry takes the points that may be shown.
 func newEntry(o *state.TimedObject, c *schemas.Candidate, points lightcurve.Curve) *Entry {
 	e := &Entry{
-		Key: o.Key, ID: c.ID, Event: c.Event, Standing: c.Stands(), Verdict: string(c.Verdict), RA: c.RA, Dec: c.Dec, MJD: c.MJD,
+		Key: o.Key, ID: c.ID, Event: c.Event, Standing: c.IsCandidate(), Verdict: string(c.Verdict), RA: c.RA, Dec: c.Dec, MJD: c.MJD,
 		Context: c.Context, FoundBy: c.FoundBy, DelayMeasured: c.DelayMeasured, Host: c.Host, Aliases: c.Aliases,
 		ShowsDelay: present.ShowsDelay(c.Result), Flagged: present.Flagged(c.Result), basis: basisOf(&o.Object),
 	}

@@ -71,7 +71,7 @@ func (s *Site) detail(ctx context.Context, key state.Key) (*Detail, error) {
 		return nil, err
 	}
 	d := &Detail{
-		Key: key, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Standing: o.LastNotice().Stands, Limits: []Limit{}, History: []Step{},
+		Key: key, RA: o.RA, Dec: o.Dec, MJD: o.MJD, Standing: o.IsCandidate(), Limits: []Limit{}, History: []Step{},
 		Links:         slices.Concat(producer.BrokerLinks(key.Survey, key.Name), producer.SkyLinks(o.RA, o.Dec)),
 		Probabilities: append([]state.NightlyProbability{}, o.Probabilities...), Night: s.Roster.Night(),
 	}

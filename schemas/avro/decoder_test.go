@@ -18,7 +18,7 @@ import (
 
 type row struct {
 	Flux avro.Number `avro:"flux,psFlux"`
-	Band string         `avro:"band"`
+	Band string      `avro:"band"`
 }
 
 type sample struct {

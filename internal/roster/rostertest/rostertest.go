@@ -79,7 +79,7 @@ func Announce(t testing.TB, store *state.Store, events ...schemas.Candidate) {
 				report.PLensed = c.PLensed
 				report.Outcome = &state.Outcome{Verdict: string(c.Verdict), Reasons: c.Reasons}
 				report.Event = &state.Event{
-					Notice: state.Notice{ID: c.ID, Sequence: c.Sequence, Stands: c.Stands(), MJD: c.MJD}, Body: testenv.Value(json.Marshal(c))(t),
+					Notice: state.Notice{ID: c.ID, Sequence: c.Sequence, Stands: c.IsCandidate(), MJD: c.MJD}, Body: testenv.Value(json.Marshal(c))(t),
 				}
 				delete(byKey, job.Key)
 			}
