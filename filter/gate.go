@@ -11,7 +11,7 @@ import (
 const (
 	// oddsMargin is wide because the modes describe a broad posterior badly. Within
 	// searchMargin, the estimate first searches further for modes that it has missed.
-	oddsMargin, searchMargin = 3, 5.5
+	oddsMargin, searchMargin = 3.4, 5.5
 	// scoreMargin is narrow because the estimate tends to overrate two images.
 	scoreMargin = 1
 	// skipMargin stands in for oddsMargin on nights without a search.

@@ -46,7 +46,7 @@ func DefaultChebyshev() Chebyshev {
 	return Chebyshev{
 		Smoother: lightcurve.Smoother{Width: 5, Passes: 10, Step: 0.1},
 		Window:   lightcurve.Window{Before: 40, After: 50, Fraction: 0.15, Margin: 10},
-		LogN:     Normal{3.375, 0.4}, B: Normal{3.5, 0.5}, LogSigma: Normal{math.Log(0.5), 0.4},
+		LogN:     Normal{Mean: 3.375, SD: 0.4}, B: Normal{Mean: 3.5, SD: 0.5}, LogSigma: Normal{Mean: math.Log(0.5), SD: 0.4},
 		TermSD: 5, Gate: 0.5, Likelihood: LikelihoodGaussian,
 	}
 }
@@ -71,7 +71,8 @@ func (c Chebyshev) validate() error {
 func (c Chebyshev) prepare(curve lightcurve.Curve, d *Data) {
 	d.Start, d.End = math.Inf(1), math.Inf(-1)
 	for _, band := range curve.Bands() {
-		if peak, start, end, ok := c.Window.Span(c.Smoother.Smooth(curve.In(band))); ok {
+		peak, start, end, ok := c.Window.Span(c.Smoother.Smooth(curve.In(band)))
+		if ok {
 			d.Bands = append(d.Bands, BandPeak{Band: band, Peak: peak, end: end})
 			d.Start, d.End = min(d.Start, start), max(d.End, end)
 		}

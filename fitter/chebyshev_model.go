@@ -65,7 +65,7 @@ func newChebyshevModel(d *Data, bands []BandPeak, lens *lensPrior) *chebyshevMod
 	}
 	for _, b := range bands {
 		points := d.Points.In(b.Band)
-		logN := Normal{c.LogN.Mean + math.Log(b.Peak.Flux/m.unit), c.LogN.SD}
+		logN := Normal{Mean: c.LogN.Mean + math.Log(b.Peak.Flux/m.unit), SD: c.LogN.SD}
 		band := chebyshevBand{
 			band: b.Band, invEnd: 1 / (b.end - d.Start), pivot: math.Log(max(0, b.Peak.MJD-d.Start) + vec.TimeFloor),
 			blocks: make([]vec.Block, (len(points)+vec.Lanes-1)/vec.Lanes),

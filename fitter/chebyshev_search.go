@@ -94,12 +94,12 @@ func (m *chebyshevModel) twoImagePeaks(ctx context.Context, optimizer *nuts.Opti
 	)
 	var peaks []nuts.Peak
 	for _, delay := range m.lens.delays(delayGap) {
-		for _, s := range []struct{ mu, centre, width float64 }{{0.5, -0.3, -1}, {0.5, 0.3, 0}, {1.5, -0.8, -1}} {
+		for _, s := range []struct{ mu, centre, width float64 }{{mu: 0.5, centre: -0.3, width: -1}, {mu: 0.5, centre: 0.3, width: 0}, {mu: 1.5, centre: -0.8, width: -1}} {
 			var start []float64
 			for j := range m.bands {
 				start = append(start, m.bands[j].starts([]float64{s.centre}, []float64{s.width}, []float64{-1})[0]...)
 			}
-			peaks = append(peaks, optimizer.Maximize(m, append(start, m.lens.coordinates(Draw{delay, s.mu})...)))
+			peaks = append(peaks, optimizer.Maximize(m, append(start, m.lens.coordinates(Draw{Delay: delay, Mu: s.mu})...)))
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -10,6 +10,9 @@ type Statistics struct {
 // underrates an evidence, against the chains.
 const screenError = 1.3
 
+// chainError (natural logs) allows for the noise that the chains for two images add to the log odds.
+const chainError = 0.35
+
 func (s Statistics) below(cutoff Statistics) bool {
 	return s.LogOdds < cutoff.LogOdds && s.Score < cutoff.Score
 }
@@ -19,7 +22,7 @@ func (s Statistics) plus(margin float64) Statistics {
 }
 
 // upperBound returns the statistics from the chains for one image and the screen's draws for
-// two, with every evidence of two images raised by screenError.
+// two, with every evidence of two images raised by screenError, and the log odds by chainError.
 func (r *oddsInputs) upperBound(one, screenedTwo *reweighted) Statistics {
 	two := &reweighted{draws: screenedTwo.draws}
 	for h, parts := range screenedTwo.logPart {
@@ -29,7 +32,7 @@ func (r *oddsInputs) upperBound(one, screenedTwo *reweighted) Statistics {
 	// Raising two images also raises the peculiar pairs, which are no lenses.
 	plain, _ := r.odds(one, screenedTwo, one.join(screenedTwo))
 	return Statistics{
-		LogOdds: max(raised.Evidence.LogOdds(), plain.Evidence.LogOdds()),
+		LogOdds: max(raised.Evidence.LogOdds(), plain.Evidence.LogOdds()) + chainError,
 		Score:   two.logEvidence(shapeAlone) - one.logEvidence(shapeAlone),
 	}
 }

@@ -47,7 +47,8 @@ func delayModes(draws []Draw) []Mode {
 	modes := []Mode{}
 	start := 0
 	for _, end := range append(cuts, len(draws)) {
-		if weight := float64(end-start) / float64(len(draws)); weight >= least {
+		weight := float64(end-start) / float64(len(draws))
+		if weight >= least {
 			delay, mu := intervals(draws[start:end])
 			modes = append(modes, Mode{Weight: weight, Delay: delay.Median, Mu: mu.Median})
 		}

@@ -46,6 +46,12 @@ func (s Sky) astrometry() astrometry.Instrument {
 	return astrometry.Instrument{Seeing: 2.1, Floor: 0.05, SeparationSD: 0.85}
 }
 
+// track returns the nightly positions, or nil if there are too few.
+func (d *Data) track() *astrometry.Track {
+	instrument := d.settings.Population.Sky.astrometry()
+	return astrometry.NewTrack(astrometry.Nightly(d.Located, instrument), instrument)
+}
+
 // wandering is the share of unlensed sources whose position seems to move, through a
 // neighbour or a bad subtraction. It bounds what positions can add to the log odds, at
 // 4.6 for ZTF, where one real track in 67 has a strong drift, and 6.2 for Rubin.

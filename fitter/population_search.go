@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/snblend/snblend/fitter/internal/astrometry"
 	"github.com/snblend/snblend/fitter/internal/population"
 	"github.com/snblend/snblend/fitter/nuts"
 	"github.com/snblend/snblend/lightcurve"
@@ -63,7 +62,7 @@ func (p Population) observe(d *Data) (h *modelPair, one, two *modeSearch) {
 	h = &modelPair{photometry: p.Weigh(d), lens: wide.compile()}
 	points := slices.Concat(d.Limits, h.photometry)
 	s := p.newObjectData(d, points)
-	s.track = astrometry.NewTrack(astrometry.Nightly(d.Located, p.Sky.astrometry()), p.Sky.astrometry())
+	s.track = d.track()
 	h.one, h.two, h.oddsInputs = []part{{bands: s.obs.Bands}}, part{bands: s.obs.Bands}, newOddsInputs(d, s, points)
 	views := p.views(s.obs.Bands, p.Sky.census(d.settings.Lens))
 	return h, newModeSearch(p.models(s, views, nil), s.obs.Scales()), newModeSearch(p.models(s, views, h.lens), append(s.obs.Scales(), logRatioScale, logitDelayScale))

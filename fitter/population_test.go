@@ -42,7 +42,7 @@ func TestPopulationGradient(t *testing.T) {
 	for _, models := range two.byClass {
 		m := models[len(models)/4]
 		// The last two put an image outside the data.
-		for _, s := range []start{{lens: Draw{12, 0.8}}, {peakTime: -30, lens: Draw{30, 1}}, {peakTime: -70, lens: Draw{30, 1}}, {peakTime: 85, lens: Draw{30, 1}}} {
+		for _, s := range []start{{lens: Draw{Delay: 12, Mu: 0.8}}, {peakTime: -30, lens: Draw{Delay: 30, Mu: 1}}, {peakTime: -70, lens: Draw{Delay: 30, Mu: 1}}, {peakTime: 85, lens: Draw{Delay: 30, Mu: 1}}} {
 			checkGradient(t, m, m.coordinates(s))
 		}
 	}

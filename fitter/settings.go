@@ -51,7 +51,7 @@ func Paper() Settings {
 		Family:     FamilyChebyshev,
 		Chebyshev:  DefaultChebyshev(),
 		Population: DefaultPopulation(),
-		Lens:       Lens{MinDelay: 5, MaxDelay: 50, Delay: Normal{10, 50}, LogMu: Normal{0, 0.6}},
+		Lens:       Lens{MinDelay: 5, MaxDelay: 50, Delay: Normal{Mean: 10, SD: 50}, LogMu: Normal{Mean: 0, SD: 0.6}},
 		Sampler:    nuts.Settings{Chains: 4, Warmup: 1000, Draws: 1000, Jumps: 2, TargetAccept: 0.9, MaxDepth: 10},
 	}
 }

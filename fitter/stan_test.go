@@ -110,7 +110,8 @@ func TestAgreesWithStanInTheShortDelayMode(t *testing.T) {
 		worst := 0.0
 		agree := func(what string, ours Interval, stans stanQuantiles) {
 			off := max(math.Abs(ours.Lo-stans.Q16), math.Abs(ours.Median-stans.Q50), math.Abs(ours.Hi-stans.Q84)) / ((stans.Q84 - stans.Q16) / 2)
-			if worst = max(worst, off); !(off <= 0.3) {
+			worst = max(worst, off)
+			if !(off <= 0.3) {
 				t.Errorf("%s: %s is %+v, Stan has %+v: %.2f half-widths apart", stan.Object, what, ours, stans, off)
 			}
 		}

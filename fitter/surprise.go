@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/snblend/snblend/fitter/internal/astrometry"
 	"github.com/snblend/snblend/fitter/internal/variable"
 	"github.com/snblend/snblend/fitter/nuts"
 )
@@ -20,8 +19,6 @@ type Baseline struct {
 	// Points counts the nightly points that were explained. Digest covers them and the host.
 	Points uint16
 	Digest uint32
-	// Located counts the detections that had positions.
-	Located uint16
 	// Class and Range number the model: a class and one of its ranges of redshift.
 	Class, Range uint8
 	// PeakDays is the time of the peak, in days after the first point.
@@ -65,7 +62,7 @@ func indicator(b bool) float64 {
 
 func (d *Data) newBaseline() Baseline {
 	points := min(len(d.Points), math.MaxUint16)
-	return Baseline{Points: uint16(points), Digest: d.digest(points), Located: uint16(min(len(d.Located), math.MaxUint16))}
+	return Baseline{Points: uint16(points), Digest: d.digest(points)}
 }
 
 func (d *Data) variableBaseline(logRate float64) Baseline {
@@ -90,17 +87,19 @@ func (d *Data) transientBaseline(one *quickSearch) Baseline {
 const (
 	// noiseSurprise is what a point costs under any model: half of its expected chi-square.
 	noiseSurprise = 0.5
-	// positionSurprise is allowed for each new position, and maxPositionSurprise for all.
-	positionSurprise, maxPositionSurprise = 0.25, 3
+	// maxNoiseSurprise bounds that for all new points together. The floors on the errors make
+	// a bright point cost less, and over many nights the difference would hide a lens.
+	maxNoiseSurprise = 2
 )
 
 // Surprise returns about the most by which the points that came after a baseline can have
 // raised the log odds of a lens, or the score. For n new points it is
 //
-//	ln Z(old points) - ln Z(old and new points) - n / 2 + an allowance for new positions
+//	ln Z(old points) - ln Z(old and new points) - min(n / 2, 2) + ln B(drift)
 //
 // where Z is the evidence of the baseline's model, without the factor 1 / (sqrt(2 pi) error)
-// of each point. Without those factors no point can raise an evidence, and noise alone lowers
+// of each point, and B the most that the positions can say for a lens. Without those factors
+// no point can raise an evidence, and noise alone lowers
 // that of a lens by 1/2 a point on average. So the odds of a lens can rise only as far as the
 // unlensed model's evidence falls beyond that. This is a bound in expectation, not a strict one.
 //
@@ -111,9 +110,10 @@ func (d *Data) Surprise(b Baseline) (float64, bool) {
 	if d.settings.Family != FamilyPopulation || oldPoints == 0 || oldPoints > len(d.Points) || d.digest(oldPoints) != b.Digest {
 		return 0, false
 	}
-	surprise := max(d.evidenceLost(b), 0) - noiseSurprise*float64(len(d.Points)-oldPoints)
-	if len(d.Located) >= astrometry.MinPositions {
-		surprise += min(positionSurprise*math.Abs(float64(len(d.Located)-int(b.Located))), maxPositionSurprise)
+	surprise := max(d.evidenceLost(b), 0) - min(noiseSurprise*float64(len(d.Points)-oldPoints), maxNoiseSurprise)
+	track := d.track()
+	if track != nil {
+		surprise += track.AnyDrift()
 	}
 	return surprise, !math.IsNaN(surprise)
 }

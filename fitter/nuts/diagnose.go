@@ -40,7 +40,8 @@ func Diagnose(chains [][]float64) Diagnosis {
 		return Diagnosis{RHat: stuckRHat}
 	}
 	d := Diagnosis{RHat: math.Sqrt(pooled / within), ESS: effectiveSize(halves, within, pooled)}
-	if within, pooled = variances(slices.Collect(slices.Chunk(folded, n))); within > 1e-12 {
+	within, pooled = variances(slices.Collect(slices.Chunk(folded, n)))
+	if within > 1e-12 {
 		d.RHat = max(d.RHat, math.Sqrt(pooled/within))
 	}
 	return d
@@ -104,7 +105,8 @@ func effectiveSize(chains [][]float64, within, pooled float64) float64 {
 	}
 	tau, last := -1.0, math.Inf(1)
 	for lag := 0; lag+1 < n; lag += 2 {
-		if last = min(last, rho(lag)+rho(lag+1)); last <= 0 {
+		last = min(last, rho(lag)+rho(lag+1))
+		if last <= 0 {
 			break
 		}
 		tau += 2 * last

@@ -142,7 +142,8 @@ func (m *mixture) assign(i int, x []float64, rng *rand.Rand) int {
 func (m *mixture) propose(x []float64, rng *rand.Rand) (int, float64) {
 	i := 0
 	for u := rng.Float64(); i < len(m.parts)-1; i++ {
-		if u -= m.parts[i].weight; u < 0 {
+		u -= m.parts[i].weight
+		if u < 0 {
 			break
 		}
 	}

@@ -41,7 +41,8 @@ func (o *Optimizer) Modes(peaks []Peak, depth float64, n int) []Mode {
 		if known {
 			continue
 		}
-		if m, ok := o.laplace(p); ok {
+		m, ok := o.laplace(p)
+		if ok {
 			modes = append(modes, m)
 		}
 	}

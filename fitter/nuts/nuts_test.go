@@ -25,7 +25,7 @@ func (d *density) LogDensity(x, grad []float64) float64 {
 
 // banana has x0 ~ N(centre, 1) and x1 ~ N(bend (x0-centre)^2, width), times mass.
 func banana(centre, bend, width, mass float64) *density {
-	return &density{func(x, grad []float64) float64 {
+	return &density{f: func(x, grad []float64) float64 {
 		a := x[0] - centre
 		b := (x[1] - bend*a*a) / width
 		grad[0], grad[1] = -a+2*bend*a*b/width, -b/width
@@ -34,7 +34,7 @@ func banana(centre, bend, width, mass float64) *density {
 }
 
 func sum(a, b *density) *density {
-	return &density{func(x, grad []float64) float64 {
+	return &density{f: func(x, grad []float64) float64 {
 		other := make([]float64, len(x))
 		la, lb := a.f(x, grad), b.f(x, other)
 		total := max(la, lb) + math.Log1p(math.Exp(-math.Abs(la-lb)))
@@ -87,7 +87,7 @@ func shareOf(post *Posterior, in func(Draw) bool) float64 {
 
 // The jumps alone would sample an easy target, so the tree is tested by itself.
 func TestTreeKeepsASkewedTarget(t *testing.T) {
-	logGamma := &density{func(x, grad []float64) float64 {
+	logGamma := &density{f: func(x, grad []float64) float64 {
 		grad[0] = 2 - math.Exp(x[0])
 		return 2*x[0] - math.Exp(x[0])
 	}}
@@ -96,8 +96,8 @@ func TestTreeKeepsASkewedTarget(t *testing.T) {
 		share func([]float64) float64
 		want  distuv.Gamma
 	}{
-		"plain":        {nil, distuv.Gamma{Alpha: 2, Beta: 1}},
-		"with a share": {func(x []float64) float64 { return math.Exp(-math.Exp(x[0])) }, distuv.Gamma{Alpha: 2, Beta: 2}},
+		"plain":        {share: nil, want: distuv.Gamma{Alpha: 2, Beta: 1}},
+		"with a share": {share: func(x []float64) float64 { return math.Exp(-math.Exp(x[0])) }, want: distuv.Gamma{Alpha: 2, Beta: 2}},
 	} {
 		tr, at := newTree(1, 10, seeded()), newPosition(1)
 		at.logp = logGamma.LogDensity(at.x, at.grad)
@@ -124,7 +124,7 @@ func TestRecoversACurvedPosteriorAndItsEvidence(t *testing.T) {
 
 func TestDenseMetricUndoesCorrelation(t *testing.T) {
 	// A random walk with small steps: neighbours are correlated by 0.99995.
-	walk := &density{func(x, grad []float64) float64 {
+	walk := &density{f: func(x, grad []float64) float64 {
 		logp := -x[0] * x[0] / 2
 		grad[0] = -x[0]
 		for i := 1; i < len(x); i++ {
@@ -179,7 +179,7 @@ func TestWeighsTwoTargetsOnTheSameGround(t *testing.T) {
 
 func TestAWallIsReportedAsDivergence(t *testing.T) {
 	open := banana(0, 0, 1, 1)
-	walled := &density{func(x, grad []float64) float64 {
+	walled := &density{f: func(x, grad []float64) float64 {
 		if x[0] > 0.5 {
 			return math.Inf(-1)
 		}

@@ -135,7 +135,8 @@ func Sample(ctx context.Context, modes []Mode, s Settings, rng *rand.Rand, watch
 
 func (p *Posterior) mixed(watch []func(Draw) float64, ess float64) bool {
 	for _, f := range watch {
-		if d := Diagnose(p.Series(f)); d.ESS < ess || d.RHat > stopRHat {
+		d := Diagnose(p.Series(f))
+		if d.ESS < ess || d.RHat > stopRHat {
 			return false
 		}
 	}
@@ -176,7 +177,8 @@ func (r *run) warmUp(ctx context.Context, modes []Mode, s Settings) ([]chain, er
 			continue
 		}
 		var err error
-		if adapted[i], err = adapt(ctx, r.tree, r.mixture, i, mode, transitions, s.TargetAccept); err != nil {
+		adapted[i], err = adapt(ctx, r.tree, r.mixture, i, mode, transitions, s.TargetAccept)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -113,7 +113,8 @@ func (t *tree) move(k kernel, at *position) transition {
 	t.leaf(&t.whole, 1)
 
 	for depth := range t.spare {
-		if side := t.rng.IntN(2); side != t.side {
+		side := t.rng.IntN(2)
+		if side != t.side {
 			t.side = side
 			t.whole.first, t.whole.last = t.whole.last, t.whole.first
 		}

@@ -38,9 +38,11 @@ func ReadSpectra(path string) (fitter.Template, error) {
 func parseSpectra(r io.Reader) (fitter.Template, error) {
 	buffered := bufio.NewReader(r)
 	r = buffered
-	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
+	magic, _ := buffered.Peek(2)
+	if string(magic) == "\x1f\x8b" {
 		var err error
-		if r, err = gzip.NewReader(buffered); err != nil {
+		r, err = gzip.NewReader(buffered)
+		if err != nil {
 			return fitter.Template{}, err
 		}
 	}

@@ -16,7 +16,7 @@ import (
 
 func TestRateHasTheExactBinomialInterval(t *testing.T) {
 	// From scipy.stats.binomtest(k, n).proportion_ci().
-	for _, want := range []Rate{{0, 200, 0, 0, 0.018275}, {5, 20, 0.25, 0.086571, 0.491046}, {10, 10, 1, 0.691503, 1}, {0, 0, 0, 0, 1}} {
+	for _, want := range []Rate{{Count: 0, Of: 200, Rate: 0, Lo: 0, Hi: 0.018275}, {Count: 5, Of: 20, Rate: 0.25, Lo: 0.086571, Hi: 0.491046}, {Count: 10, Of: 10, Rate: 1, Lo: 0.691503, Hi: 1}, {Count: 0, Of: 0, Rate: 0, Lo: 0, Hi: 1}} {
 		if got := newRate(want.Count, want.Of); got.Rate != want.Rate || math.Abs(got.Lo-want.Lo)+math.Abs(got.Hi-want.Hi) > 2e-6 {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
@@ -50,17 +50,17 @@ func TestReportCounts(t *testing.T) {
 		got       Rate
 		count, of int
 	}{
-		"fitted":              {r.Fitted, 6, 8},
-		"converged":           {r.Converged, 5, 6},
-		"found, unfitted too": {c.Found, 2, 4},
-		"short delays":        {c.ByDelay[0].Found, 1, 3},
-		"beyond the last bin": {c.BySNR[0].Found, 2, 4},
-		"coverage":            {c.DelayCoverage, 1, 2},
-		"retracted":           {c.Stream.Retracted, 2, 4},
-		"singles":             {r.Unlensed[0].Flagged, 1, 4},
-		"singles ever":        {r.Unlensed[0].Stream.EverFlagged, 2, 4},
-		"Ia":                  {r.Unlensed[1].FlaggedOfFitted, 0, 2},
-		"others":              {r.Unlensed[2].FlaggedOfFitted, 1, 1},
+		"fitted":              {got: r.Fitted, count: 6, of: 8},
+		"converged":           {got: r.Converged, count: 5, of: 6},
+		"found, unfitted too": {got: c.Found, count: 2, of: 4},
+		"short delays":        {got: c.ByDelay[0].Found, count: 1, of: 3},
+		"beyond the last bin": {got: c.BySNR[0].Found, count: 2, of: 4},
+		"coverage":            {got: c.DelayCoverage, count: 1, of: 2},
+		"retracted":           {got: c.Stream.Retracted, count: 2, of: 4},
+		"singles":             {got: r.Unlensed[0].Flagged, count: 1, of: 4},
+		"singles ever":        {got: r.Unlensed[0].Stream.EverFlagged, count: 2, of: 4},
+		"Ia":                  {got: r.Unlensed[1].FlaggedOfFitted, count: 0, of: 2},
+		"others":              {got: r.Unlensed[2].FlaggedOfFitted, count: 1, of: 1},
 	} {
 		if check.got.Count != check.count || check.got.Of != check.of {
 			t.Errorf("%s: %v, want %d/%d", name, check.got, check.count, check.of)

@@ -57,7 +57,8 @@ func addShare(f *picture.Panel, values []float64, total, series int, label strin
 	slices.Sort(values)
 	steps := make(plotter.XYs, len(values))
 	for i, v := range values {
-		if steps[i] = (plotter.XY{X: v, Y: float64(i+1) / float64(total)}); falling {
+		steps[i] = (plotter.XY{X: v, Y: float64(i+1) / float64(total)})
+		if falling {
 			steps[i].Y = float64(len(values)-i) / float64(total)
 		}
 	}
@@ -112,11 +113,13 @@ func (r Report) falsePositiveFigure() *picture.Panel {
 	var m []picture.Mark
 	var names []string
 	for _, row := range r.Unlensed[:min(mostTypes, len(r.Unlensed))] {
-		if rate := row.FlaggedOfFitted; rate.Of > 0 {
+		rate := row.FlaggedOfFitted
+		if rate.Of > 0 {
 			m, names = append(m, picture.Mark{X: float64(len(m)), Y: 100 * rate.Rate, Lo: 100 * rate.Lo, Hi: 100 * rate.Hi}), append(names, row.Type)
 		}
 	}
-	if f.Marks(m, picture.Dot(1), ""); f.Drawn {
+	f.Marks(m, picture.Dot(1), "")
+	if f.Drawn {
 		f.NominalX(names...)
 		f.X.Tick.Label.Rotation, f.X.Tick.Label.XAlign = math.Pi/6, draw.XRight
 	}

@@ -200,3 +200,20 @@ func (t *Track) Fit(shares []float64) Motion {
 func (m Motion) Draw(rng *rand.Rand) (east, north float64) {
 	return m.East + m.SD*rng.NormFloat64(), m.North + m.SD*rng.NormFloat64()
 }
+
+// AnyDrift returns the highest log Bayes factor of a position that moves from one place to
+// another around some date, or 0 if that is higher. It needs no light curve, and is about
+// the most that the track can say for any pair of images.
+func (t *Track) AnyDrift() float64 {
+	const dates, turnTime = 6, 10 // tried across the track; days
+	first, last := t.Positions[0].MJD, t.Positions[len(t.Positions)-1].MJD
+	highest, shares := 0.0, make([]float64, len(t.Positions))
+	for step := range dates {
+		middle := first + (last-first)*(float64(step)+0.5)/dates
+		for i, p := range t.Positions {
+			shares[i] = 1 / (1 + math.Exp((middle-p.MJD)/turnTime))
+		}
+		highest = max(highest, t.Fit(shares).LogBayesFactor)
+	}
+	return highest
+}

@@ -40,8 +40,9 @@ var brightnesses sync.Map // of brightnessKey to *brightness
 // brightnessOf returns the table for levels that are known to within a variance.
 func brightnessOf(d *Demography, lenses *Lenses, variance float64) *brightness {
 	key := brightnessKey{demography: d, lenses: lenses, blur: int(math.Round(math.Sqrt(variance) / (logStep / 2)))}
-	if b, ok := brightnesses.Load(key); ok {
-		return b.(*brightness)
+	known, cached := brightnesses.Load(key)
+	if cached {
+		return known.(*brightness)
 	}
 	blur := float64(key.blur) * logStep / 2
 	b := &brightness{}

@@ -39,7 +39,8 @@ func (d *Demography) MagDensity(mag float64, lensed bool) float64 {
 func (d *Demography) DrawReddening(rng *rand.Rand) float64 {
 	u := rng.Float64()
 	for step, reddening := range dustSteps {
-		if u -= d.dustShare(step); u < 0 {
+		u -= d.dustShare(step)
+		if u < 0 {
 			return reddening
 		}
 	}

@@ -50,7 +50,8 @@ func (in Instrument) Passband(band lightcurve.Band) Passband {
 	if band.Survey() != "" {
 		in, band = Instrument(band.Survey()), band.Letter()
 	}
-	if p, ok := passbands[in][band]; ok {
+	p, ok := passbands[in][band]
+	if ok {
 		return p
 	}
 	return passbands[Rubin][band]

@@ -76,7 +76,8 @@ func (c *Class) Project(in Instrument, bands []lightcurve.Band, redshift, width 
 func spline(out *[pieces]vec.Piece, k int, coefficients []float64) {
 	for piece := range out {
 		for i := range 4 {
-			if p := coefficient(piece, i); p >= 0 {
+			p := coefficient(piece, i)
+			if p >= 0 {
 				for power := range 4 {
 					out[piece][power][k] += bSpline[power][i] * coefficients[p]
 				}

@@ -34,7 +34,7 @@ var (
 		{share: 0.1, timeScale: 15, flicker: 0.15}, // blazars
 		{share: 0.1, timeScale: 1, flicker: 0.5},   // stars with periods of hours or days
 	}
-	colours = []struct{ share, index float64 }{{0.6, -0.7}, {0.3, 0.7}, {0.1, 2.5}}
+	colours = []struct{ share, index float64 }{{share: 0.6, index: -0.7}, {share: 0.3, index: 0.7}, {share: 0.1, index: 2.5}}
 )
 
 const (
@@ -140,11 +140,13 @@ func (w *walk) logLikelihood(amplitude, index, flicker float64, decay []float64)
 		}
 		logp -= residual * residual / (2 * variance)
 		// A product spares a logarithm for each point.
-		if product *= variance; product > 1e100 {
+		product *= variance
+		if product > 1e100 {
 			logp, product = logp-math.Log(product)/2, 1
 		}
 	}
-	if logp -= math.Log(product) / 2; math.IsNaN(logp) {
+	logp -= math.Log(product) / 2
+	if math.IsNaN(logp) {
 		return math.Inf(-1)
 	}
 	return logp

@@ -8,7 +8,7 @@ type Ellipsoids struct {
 
 // NewEllipsoids makes room for points of dim coordinates.
 func NewEllipsoids(dim int) Ellipsoids {
-	return Ellipsoids{make([][Lanes]float64, dim), make([][Lanes]float64, dim*(dim+1)/2), make([][Lanes]float64, dim)}
+	return Ellipsoids{centres: make([][Lanes]float64, dim), factors: make([][Lanes]float64, dim*(dim+1)/2), offsets: make([][Lanes]float64, dim)}
 }
 
 // Set makes a lane's distance |W (x - centre)|, where W is lower triangular and packed by rows.

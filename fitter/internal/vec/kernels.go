@@ -80,7 +80,8 @@ func sweep(m []float64, k int, inverse bool) float64 {
 
 // Distances stores in out the squared distance of x from the centre of each ellipsoid.
 func (e *Ellipsoids) Distances(out *[Lanes]float64, x []float64) {
-	if x = x[:len(e.centres)]; chosen != portable && len(x) > 0 {
+	x = x[:len(e.centres)]
+	if chosen != portable && len(x) > 0 {
 		distancesVector(out, x, e)
 	} else {
 		distancesGo(out, x, e)

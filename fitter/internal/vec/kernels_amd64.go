@@ -104,7 +104,8 @@ func sweepVector(m *Square, inverse bool) float64 {
 	default:
 		eliminateAVX2(m, &out)
 	}
-	if det, least := out[0], out[1]; least > 0 {
+	det, least := out[0], out[1]
+	if least > 0 {
 		return math.Log(det)
 	}
 	return math.NaN()

@@ -127,7 +127,7 @@ func (o oneImage) LogDensity(x, grad []float64) float64 {
 func (e example) align(class *population.Class) (nuts.Mode, bool) {
 	obs := population.Observe(e.points, e.peak)
 	prior := population.NewPrior(class, e.instrument, obs.Bands, e.redshift, population.Spread{Scatter: 0.25, Dust: 0.2})
-	target := oneImage{new(population.NewLikelihood(class.Project(e.instrument, obs.Bands, e.redshift, 0), prior, obs, 1))}
+	target := oneImage{Likelihood: new(population.NewLikelihood(class.Project(e.instrument, obs.Bands, e.redshift, 0), prior, obs, 1))}
 	optimizer := nuts.NewOptimizer(obs.Scales())
 	var peaks []nuts.Peak
 	for _, peakTime := range []float64{0, -10, -30, 10} {

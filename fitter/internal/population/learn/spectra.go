@@ -24,7 +24,8 @@ func readCSV(path string) ([][]string, error) {
 	defer file.Close()
 	var r io.Reader = file
 	if strings.HasSuffix(path, ".gz") {
-		if r, err = gzip.NewReader(file); err != nil {
+		r, err = gzip.NewReader(file)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
@@ -43,7 +44,8 @@ func numbers(cells []string) []float64 {
 	out := make([]float64, len(cells))
 	for i, cell := range cells {
 		var err error
-		if out[i], err = strconv.ParseFloat(cell, 64); err != nil {
+		out[i], err = strconv.ParseFloat(cell, 64)
+		if err != nil {
 			out[i] = math.NaN()
 		}
 	}
