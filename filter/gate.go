@@ -65,7 +65,7 @@ func (g gate) rejects(e fitter.Estimate, data *fitter.Data) bool {
 		daysSincePeak := data.Points[len(data.Points)-1].MJD - e.SecondPeak
 		score += g.youngScore * min(max(1-daysSincePeak/g.youngDays, 0), 1)
 	}
-	return e.LogOdds < g.logOdds-oddsMargin && (e.Score < score || g.variableHeadroom(e, data) > 0)
+	return e.LogOdds+e.MissedDrift < g.logOdds-oddsMargin && (e.Score < score || g.variableHeadroom(e, data) > 0)
 }
 
 // headroom returns how far, in natural logs, the evidence for a lens could rise on later

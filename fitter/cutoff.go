@@ -10,6 +10,9 @@ type Statistics struct {
 // underrates an evidence, against the chains.
 const screenError = 1.3
 
+// screenedPairError is the same for two images alone, whose posterior has more modes and ridges.
+const screenedPairError = 2
+
 // chainError (natural logs) allows for the noise that the chains for two images add to the log odds.
 const chainError = 0.35
 
@@ -22,11 +25,11 @@ func (s Statistics) plus(margin float64) Statistics {
 }
 
 // upperBound returns the statistics from the chains for one image and the screen's draws for
-// two, with every evidence of two images raised by screenError, and the log odds by chainError.
+// two, with every evidence of two images raised by screenedPairError, and the log odds by chainError.
 func (r *oddsInputs) upperBound(one, screenedTwo *reweighted) Statistics {
 	two := &reweighted{draws: screenedTwo.draws}
 	for h, parts := range screenedTwo.logPart {
-		two.logPart[h] = mapped(parts, func(part float64) float64 { return part + screenError })
+		two.logPart[h] = mapped(parts, func(part float64) float64 { return part + screenedPairError })
 	}
 	raised, _ := r.odds(one, two, one.join(two))
 	// Raising two images also raises the peculiar pairs, which are no lenses.

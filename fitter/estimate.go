@@ -32,6 +32,9 @@ type Estimate struct {
 	Score         float64 // see [Fit.Score]
 	VariableScore float64 // see [Variability.Score]
 	SecondPeak    float64 // MJD at which the second image of the best pair peaks
+	// MissedDrift is how much more the positions could add to LogOdds, for a pair of images
+	// that the search has missed.
+	MissedDrift float64
 	// Baseline is for a later [Data.Surprise].
 	Baseline Baseline
 }
@@ -68,6 +71,10 @@ func (d *Data) Estimate(searchAbove, searchBelow float64) (Estimate, bool) {
 	}
 	pair := two.peaks[floats.MaxIdx(two.masses.logPart[shapeAlone])]
 	e.SecondPeak = modelOf(pair).obs.Origin + startAt(pair).peakTime + startAt(pair).lens.Delay
+	track := modelOf(pair).track
+	if track != nil {
+		e.MissedDrift = max(0, track.AnyDrift()-max(0, lensing.Evidence.Drift))
+	}
 	if without.best.name == classVariable {
 		e.Baseline = d.variableBaseline(h.oddsInputs.variable.LogRate)
 	} else {
