@@ -20,9 +20,11 @@ import (
 var (
 	buildDir string
 	build    = sync.OnceValues(func() ([]byte, error) {
-		return exec.Command("go", "build", "-o", buildDir, "../../cmd/snblend").CombinedOutput()
+		return exec.Command("go", "build", "-o", buildDir, moduleRoot+"/cmd/snblend").CombinedOutput()
 	})
 )
+
+const moduleRoot = "../.."
 
 func TestMain(m *testing.M) {
 	var err error

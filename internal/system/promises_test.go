@@ -44,7 +44,7 @@ func editions(t testing.TB) (release, present edition) {
 		t.Fatalf("%v: %s", err, out)
 	}
 	release = edition{binary: filepath.Join(dir, "snblend"), source: dir}
-	present = edition{binary: filepath.Join(buildDir, "snblend"), source: "../.."}
+	present = edition{binary: filepath.Join(buildDir, "snblend"), source: moduleRoot}
 	return release, present
 }
 
