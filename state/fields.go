@@ -155,12 +155,19 @@ func (r *record) readClearest(in *reader) {
 	r.Clearest = Sighting{RA: in.float(), Dec: in.float(), SNR: in.float()}
 }
 
+// galaxySourceCodes gives the usual sources their stored numbers. Any other is stored as -1 and its name.
+var galaxySourceCodes = []alert.GalaxySource{alert.PanSTARRS, alert.Fink, alert.Sherlock, alert.Template}
+
 func (r *record) writeGalaxy(w *writer) {
 	g := &r.Galaxy
 	if g.Source == "" {
 		return
 	}
-	w.text(string(g.Source))
+	code := slices.Index(galaxySourceCodes, g.Source)
+	w.int(int64(code))
+	if code < 0 {
+		w.text(string(g.Source))
+	}
 	w.optional(g.Z)
 	w.optional(g.ZErr)
 	w.optional(g.MagR)
@@ -170,11 +177,19 @@ func (r *record) writeGalaxy(w *writer) {
 }
 
 func (r *record) readGalaxy(in *reader) {
-	r.Galaxy = alert.Galaxy{
-		Source: alert.GalaxySource(in.text()),
-		Z:      in.optional(), ZErr: in.optional(), MagR: in.optional(), Offset: in.optional(),
-		SNR: in.single(), AGN: in.bool(),
+	g := &r.Galaxy
+	code := in.int()
+	if code < 0 {
+		g.Source = alert.GalaxySource(in.text())
+	} else {
+		g.Source = pick(in, galaxySourceCodes, code)
 	}
+	g.Z = in.optional()
+	g.ZErr = in.optional()
+	g.MagR = in.optional()
+	g.Offset = in.optional()
+	g.SNR = in.single()
+	g.AGN = in.bool()
 }
 
 // The flags with which the field of the sky starts.

@@ -83,7 +83,7 @@ func randomRecord(rng *rand.Rand) *record {
 		Outcome:         Outcome{Verdict: "v", Reasons: []string{"", "r"}, Input: "i", Night: 5, Probability: 0.5, Memo: []byte{0, 1}, Settings: "s"},
 		CounterpartOnly: true, History: []Notice{{"id", 4, true, 6.5}}, Points: lightcurve.Curve{},
 		Nearest: alert.Nearest{Distance: new(rng.Float64()), Mag: new(19.5)}, Clearest: Sighting{RA: 1, Dec: 2, SNR: 3},
-		Galaxy: alert.Galaxy{Source: alert.Sherlock, Z: new(0.1), ZErr: new(0.25), Offset: new(2.0), AGN: true, SNR: 7},
+		Galaxy: alert.Galaxy{Source: []alert.GalaxySource{alert.Sherlock, "own"}[rng.IntN(2)], Z: new(0.1), ZErr: new(0.25), Offset: new(2.0), AGN: true, SNR: 7},
 	}}
 	flux := func() float64 {
 		return []float64{0, math.Copysign(0, -1), float64(rng.Float32()), rng.NormFloat64(), math.MaxFloat64}[rng.IntN(5)]

@@ -26,6 +26,7 @@ const (
 	absent = iota
 	doublePrecision
 	singlePrecision // as most of the numbers in an alert are
+	tenths          // as a rounded magnitude is
 )
 
 // optional leaves out a value that JSON could not carry.
@@ -36,6 +37,9 @@ func (w *writer) optional(v *float64) {
 	case float64(float32(*v)) == *v:
 		w.int(singlePrecision)
 		w.single(float32(*v))
+	case math.Abs(*v) < 100 && math.Round(*v*10)/10 == *v:
+		w.int(tenths)
+		w.int(int64(math.Round(*v * 10)))
 	default:
 		w.int(doublePrecision)
 		w.float(*v)
@@ -113,6 +117,8 @@ func (r *reader) optional() *float64 {
 		return nil
 	case singlePrecision:
 		return new(float64(r.single()))
+	case tenths:
+		return new(float64(r.int()) / 10)
 	}
 	return new(r.float())
 }

@@ -44,7 +44,7 @@ func New(running context.Context, p *pipeline.Pipeline, source consumer.Source) 
 
 // Observe records how long a result took.
 func (m *Monitor) Observe(r filter.Result, took time.Duration) {
-	if r.Fit != nil {
+	if r.Verdict != filter.Insufficient {
 		m.fitSeconds.Observe(took.Seconds())
 	}
 }
