@@ -76,7 +76,7 @@ func firstFlags(b *testing.B, c Case) (byFullFit, withShortcuts float64) {
 }
 
 // BenchmarkShortcuts counts the lenses that the full fit flags on some night, and those of
-// them that a stream's shortcuts flag later or never. It takes about ten minutes.
+// them that a stream's shortcuts flag later or never. It takes about a quarter of an hour of CPU.
 func BenchmarkShortcuts(b *testing.B) {
 	for _, run := range []struct {
 		name      string
