@@ -142,7 +142,7 @@ func (r *ztfRow) point(forcedRevision int64) lightcurve.Point {
 		p.Kind, p.Revision = lightcurve.Forced, forcedRevision
 		calibrated := r.ZeroPoint.Value > minZeroPoint && r.ZeroPoint.Value < maxZeroPoint
 		if r.Counts.Valid && r.Counts.Value != missing && calibrated && phot.ZTFForcedUsable(r.ProcStatus) {
-			scale := phot.Flux(r.ZeroPoint.Value)
+			scale := lightcurve.Flux(r.ZeroPoint.Value)
 			p.Flux, p.FluxErr = r.Counts.Value*scale, r.CountsErr.Value*scale
 		}
 	case r.Mag.Valid:

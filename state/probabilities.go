@@ -3,7 +3,7 @@ package state
 import (
 	"slices"
 
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
 )
 
 // NightlyProbability is the probability of lensing from the last fit of one survey night.
@@ -18,7 +18,7 @@ func (o *Object) noteProbability(mjd, pLensed float64) {
 	if !(pLensed > 0 && pLensed <= 1) {
 		return
 	}
-	night := phot.Night(mjd)
+	night := lightcurve.Night(mjd)
 	earlier := slices.DeleteFunc(o.Probabilities, func(p NightlyProbability) bool { return p.Night >= night })
 	earlier = earlier[max(0, len(earlier)+1-MaxHistory):]
 	o.Probabilities = append(earlier, NightlyProbability{Night: night, PLensed: float32(pLensed)})

@@ -34,7 +34,7 @@ func (r *reader) measure(p *lightcurve.Point, row table.Row, v *values, said ver
 	// are two measurements, and the detection wins as it does in an alert.
 	if r.columns.fluxes() && (!detected || signText != "positive" && signText != "negative") {
 		zp := r.zeroPointOf(row, v)
-		scale := phot.Flux(zp)
+		scale := lightcurve.Flux(zp)
 		p.Kind = lightcurve.Forced
 		p.Flux = v[colFlux] * scale
 		p.FluxErr = v[colFluxErr] * scale
@@ -103,7 +103,7 @@ func (r *reader) limit(p *lightcurve.Point, row table.Row, v *values, said verdi
 	case (marked || blank) && depthUsable:
 		fluxErr = atDepth * limitSigmas / sigmas
 	case (marked || blank) && v[colFluxLimit] > 0 && r.columns.fluxes():
-		fluxErr = v[colFluxLimit] * phot.Flux(r.zeroPointOf(row, v)) / sigmas
+		fluxErr = v[colFluxLimit] * lightcurve.Flux(r.zeroPointOf(row, v)) / sigmas
 	case marked && p.Flux > 0 && !(p.FluxErr*leastSigmas > p.Flux):
 		fluxErr = p.Flux / sigmas
 	case marked || blank && r.form.name == formSkyPortal:

@@ -22,22 +22,18 @@ const (
 	Day = 86400
 )
 
-// Flux returns the nJy of an AB magnitude, which are also the nJy of one count
-// at that zero point.
-func Flux(mag float64) float64 { return math.Exp((NanoJansky - mag) * (math.Ln10 / 2.5)) }
-
 // FromMag returns the flux and its error. It reports false for the placeholders
 // that stand for a missing magnitude or error: 0, 9.99, 99, 100 and -999.
 func FromMag(mag, magErr float64) (flux, fluxErr float64, ok bool) {
 	if !(mag > 0 && mag < 40 && magErr > 0 && magErr < 90) || math.Abs(magErr-9.99) < 0.0095 {
 		return 0, 0, false
 	}
-	flux = Flux(mag)
+	flux = lightcurve.Flux(mag)
 	return flux, flux * magErr * (math.Ln10 / 2.5), true
 }
 
 // FromLimit returns the 1-sigma error that a 5-sigma limiting magnitude implies.
-func FromLimit(mag float64) (fluxErr float64, ok bool) { return Flux(mag) / 5, mag > 5 && mag < 35 }
+func FromLimit(mag float64) (fluxErr float64, ok bool) { return lightcurve.Flux(mag) / 5, mag > 5 && mag < 35 }
 
 // ZTFTime returns the MJD (TAI) of the middle of an exposure that started at an
 // MJD (UTC). An exposure time that is missing or absurd counts as the usual one.
@@ -76,13 +72,4 @@ func ZTFBand(fid int64) string {
 		return ""
 	}
 	return "gri"[fid-1 : fid]
-}
-
-// Night numbers the survey nights. They change at 18:00 UTC, which is daytime
-// both at Palomar and on Cerro Pachón.
-func Night(mjd float64) int {
-	if !lightcurve.PlausibleMJD(mjd) {
-		return 0
-	}
-	return int(math.Floor(mjd + 0.25))
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/state"
 )
 
@@ -33,7 +33,7 @@ type packet struct {
 // night is that of the packet's latest alert, or 0.
 func (p *packet) night() (n int) {
 	for _, a := range p.alerts {
-		n = max(n, phot.Night(a.MJD))
+		n = max(n, lightcurve.Night(a.MJD))
 	}
 	return n
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/state"
 )
 
@@ -52,7 +52,7 @@ func (p *Pipeline) checkOne(ctx context.Context, job *state.Job, hold bool) stat
 			in = found
 		}
 	}
-	priority, tonight := priorityOf(&in.source, in.watched), phot.Night(in.source.MJD)
+	priority, tonight := priorityOf(&in.source, in.watched), lightcurve.Night(in.source.MJD)
 	report.Priority = &priority
 	switch {
 	case !in.covered && priority != urgent:

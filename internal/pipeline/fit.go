@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/schemas"
 	"github.com/snblend/snblend/state"
 )
@@ -113,7 +113,7 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Id
 	result := look.Result
 	result.Object = job.Name
 	found.verdict, found.depth, found.PLensed = result.Verdict, look.Depth, look.Probability
-	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.digest, Night: phot.Night(in.source.MJD)}
+	found.Outcome = &state.Outcome{Verdict: string(result.Verdict), Input: in.digest, Night: lightcurve.Night(in.source.MJD)}
 	if look.Probability > 0 {
 		// One too small for the stored precision must not pass for no estimate.
 		found.Outcome.Probability = max(float32(look.Probability), math.SmallestNonzeroFloat32)

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -12,7 +11,7 @@ import (
 const before, after = 35.0, 80.0
 
 // noise (nJy) is that of a ZTF exposure whose 5-sigma limit is 20.5 mag.
-var noise = phot.Flux(20.5) / 5
+var noise = lightcurve.Flux(20.5) / 5
 
 // A detection's position is wrong by positionError arcsec over its signal-to-noise
 // ratio, and by positionFloor however bright it is.

@@ -137,7 +137,7 @@ func candid(p lightcurve.Point) int64 { return p.Exposure*1e6 + 15000 }
 func row(p lightcurve.Point) native {
 	// ZTF gives the start of its 30 s exposure, in UTC.
 	jd := p.MJD + phot.JDOffset - (15+phot.TAIMinusUTC)/float64(phot.Day)
-	mag := func(flux float64) float32 { return float32(-2.5 * math.Log10(flux/phot.Flux(0))) }
+	mag := func(flux float64) float32 { return float32(-2.5 * math.Log10(flux/lightcurve.Flux(0))) }
 	r := native{"jd": jd, "fid": 1, "pid": p.Exposure, "programid": 1, "diffmaglim": mag(5 * p.FluxErr)}
 	if p.Band == lightcurve.R {
 		r["fid"] = 2

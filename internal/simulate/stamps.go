@@ -6,7 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve"
 )
 
 // The images are about as ZTF's are: pixels of an arcsecond, in a seeing of two.
@@ -24,7 +24,7 @@ func (o *Object) stamps(visit int) native {
 	rng := rand.New(rand.NewPCG(uint64(p.Exposure), uint64(visit)))
 	galaxyFlux, offset := 0.0, 0.0
 	if g := o.Source.Galaxy; g.Listed {
-		galaxyFlux, offset = phot.Flux(*g.MagR), *g.Offset
+		galaxyFlux, offset = lightcurve.Flux(*g.MagR), *g.Offset
 	}
 	// A fit of the seeing's profile has the noise of 4 pi sigma^2 pixels.
 	noise := p.FluxErr / math.Sqrt(4*math.Pi*seeingSigma*seeingSigma)

@@ -117,7 +117,7 @@ func (r *Rubin) addAlerts(v *Visit, s *Source, lensed bool) {
 		return
 	}
 	for _, i := range slices.Backward(s.Detections()) {
-		if phot.Night(s.Visits[i].MJD) < phot.Night(r.mjd) {
+		if lightcurve.Night(s.Visits[i].MJD) < lightcurve.Night(r.mjd) {
 			v.Earlier = append(v.Earlier, r.Alert(s, i))
 			return
 		}
@@ -162,7 +162,7 @@ func (r *Rubin) artefact() *Source {
 	p := like.Points[len(like.Points)-1]
 	s := &Source{Visits: lightcurve.Curve{{Band: p.Band, Flux: p.Flux, FluxErr: p.FluxErr}}, reliability: *like.Scores.Reliability}
 	if like.Reference.Mag != nil {
-		s.Template = map[lightcurve.Band]float64{p.Band: phot.Flux(*like.Reference.Mag)}
+		s.Template = map[lightcurve.Band]float64{p.Band: lightcurve.Flux(*like.Reference.Mag)}
 	}
 	return s
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/snblend/snblend/internal/evaluate"
 	"github.com/snblend/snblend/internal/hosts"
 	"github.com/snblend/snblend/internal/lcfile"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -154,7 +153,7 @@ func (t Transient) RubinTemplate(rng *rand.Rand) map[lightcurve.Band]float64 {
 		variance := 2*seeing*seeing + g.width*radius*g.width*radius
 		share += g.share * 2 * seeing * seeing / variance * math.Exp(-offset*offset/(2*variance))
 	}
-	return coloured(share*phot.Flux(mag), colour)
+	return coloured(share*lightcurve.Flux(mag), colour)
 }
 
 // coloured returns the fluxes of a source that has a flux in r and a colour g - r.

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -100,7 +99,7 @@ func (k variableKind) detected(c cadence, rng *rand.Rand) *Source {
 	const calibration = 0.003 // of the flux, which the stated error includes
 	for {
 		brightening := k.draw(rng)
-		s := &Source{Template: coloured(phot.Flux(uniform(k.brightest, k.faintest, rng)), uniform(k.bluest, k.reddest, rng))}
+		s := &Source{Template: coloured(lightcurve.Flux(uniform(k.brightest, k.faintest, rng)), uniform(k.bluest, k.reddest, rng))}
 		measure := func(p lightcurve.Point) lightcurve.Point {
 			template := s.Template[p.Band]
 			p.FluxErr = math.Hypot(p.FluxErr, calibration*template)

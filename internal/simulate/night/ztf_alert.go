@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
 )
 
@@ -71,7 +70,7 @@ func (g Galaxies) ZTFAlerts(t Transient, supernovae []alert.Alert, rng *rand.Ran
 		galaxy, offset = g.like(*t.Host.MagR, rng), *t.Host.Offset
 	}
 	galaxy.Nearest.Distance, galaxy.Reference.Distance = &offset, &offset
-	flux := phot.Flux(*galaxy.Reference.Mag)
+	flux := lightcurve.Flux(*galaxy.Reference.Mag)
 	s := t.Observe(rng.Int64(), map[lightcurve.Band]float64{"g": flux, "r": flux, "i": flux}, rng)
 	detections := s.Detections()
 	if len(detections) == 0 {
