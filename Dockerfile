@@ -4,7 +4,7 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG VERSION=
-RUN go build -trimpath -ldflags "-s -w -X github.com/snblend/snblend/internal/cli.release=$VERSION" -o /snblend ./cmd/snblend \
+RUN go build -trimpath -ldflags "-s -w -X github.com/snblend/snblend/internal/command/cli.release=$VERSION" -o /snblend ./cmd/snblend \
     && mkdir /data
 
 # librdkafka is linked in, and needs only glibc and the root certificates.

@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/phot"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
+	"github.com/snblend/snblend/lightcurve/phot"
 )
 
 func times(alerts []alert.Alert) (mjds []float64) {

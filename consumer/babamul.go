@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/lightcurve/phot"
 )
 
 // babamulZTFUnit is the nJy in one unit of Babamul's ZTF fluxes. They are

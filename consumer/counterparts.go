@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/lightcurve/phot"
 )
 
 // surveyMatches is Babamul's record of what the other survey has seen at an alert's position.

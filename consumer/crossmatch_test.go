@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 // rubinWith has a trigger with a signal-to-noise ratio of 9, and more fields beside it.

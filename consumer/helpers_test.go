@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/shareddata"
+	"github.com/snblend/snblend/internal/test/shareddata"
 )
 
 func must[T any](v T, err error) T {

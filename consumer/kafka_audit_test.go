@@ -9,7 +9,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 // expire deletes the messages of partition 0 before an offset, as retention would.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 // stuckClient closes once its channel is closed.

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 func TestTheLagCountsUncommittedMessagesInEveryPartition(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/snblend/snblend/internal/kafkaconf"
+	"github.com/snblend/snblend/access/kafkaconf"
 )
 
 // Connection says how to reach a Kafka cluster: brokers or a preset, SASL, TLS

@@ -15,8 +15,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"github.com/snblend/snblend/internal/embedded"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/stream/embedded"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 // cluster is a broker on loopback, and a client of another library to feed it.

@@ -16,8 +16,8 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"github.com/snblend/snblend/access/redact"
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/redact"
 	"github.com/snblend/snblend/schemas/avro"
 )
 

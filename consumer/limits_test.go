@@ -11,7 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 // unwrapWithin reads and decodes a file, and fails if that allocates more than a cap in all.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/snblend/snblend/internal/filetree"
+	"github.com/snblend/snblend/access/filetree"
 )
 
 // keySuffix names the file that holds the Kafka key of the file without it.

@@ -11,7 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/snblend/snblend/internal/parquetcheck"
+	"github.com/snblend/snblend/access/parquetcheck"
 	"github.com/snblend/snblend/schemas/avro"
 )
 

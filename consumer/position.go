@@ -3,8 +3,8 @@ package consumer
 import (
 	"math"
 
-	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/lightcurve/sphere"
 )
 
 // maxPositionErr (arcsec) is far above any real error. A larger one is a placeholder.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve/phot"
 )
 
 // replay sorts alerts by survey time. It loads one part of its files after

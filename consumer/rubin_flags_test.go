@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 

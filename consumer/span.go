@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/snblend/snblend/internal/phot"
+	"github.com/snblend/snblend/lightcurve/phot"
 )
 
 // Span is a range of time, Since included and Until not. A zero end is open.

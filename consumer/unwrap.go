@@ -15,7 +15,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/snblend/snblend/internal/filetree"
+	"github.com/snblend/snblend/access/filetree"
 	"github.com/snblend/snblend/schemas/avro"
 )
 

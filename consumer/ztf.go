@@ -5,8 +5,8 @@ import (
 	"strconv"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/phot"
 	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/lightcurve/phot"
 )
 
 // ztfRow is a detection, a limit or a forced measurement. Its fields tell which,

@@ -12,10 +12,10 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/internal/evaluate"
-	"github.com/snblend/snblend/internal/shareddata"
-	"github.com/snblend/snblend/internal/simulate/night"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/offline/evaluate"
+	"github.com/snblend/snblend/internal/offline/simulate/night"
+	"github.com/snblend/snblend/internal/test/shareddata"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 

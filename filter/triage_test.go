@@ -11,7 +11,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 

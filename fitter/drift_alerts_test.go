@@ -12,8 +12,8 @@ import (
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/fitter/internal/astrometry"
-	"github.com/snblend/snblend/internal/shareddata"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/shareddata"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/fitter"
-	"github.com/snblend/snblend/internal/lcfile"
-	"github.com/snblend/snblend/internal/shareddata"
+	"github.com/snblend/snblend/internal/files/lcfile"
+	"github.com/snblend/snblend/internal/test/shareddata"
 )
 
 func TestPrepareGivesStansInputs(t *testing.T) {

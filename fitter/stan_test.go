@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/snblend/snblend/internal/cputime"
-	"github.com/snblend/snblend/internal/shareddata"
+	"github.com/snblend/snblend/internal/offline/cputime"
+	"github.com/snblend/snblend/internal/test/shareddata"
 	"github.com/snblend/snblend/lightcurve"
 )
 

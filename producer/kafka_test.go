@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/snblend/snblend/internal/embedded"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/stream/embedded"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/schemas"
 )

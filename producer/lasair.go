@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/snblend/snblend/alert"
+	"github.com/snblend/snblend/filter/present"
 	"github.com/snblend/snblend/fitter"
-	"github.com/snblend/snblend/internal/present"
 	"github.com/snblend/snblend/schemas"
 )
 

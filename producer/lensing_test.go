@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/internal/present/presenttest"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/filter/present/presenttest"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/schemas"
 )
 

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/internal/present"
+	"github.com/snblend/snblend/filter/present"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/schemas"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/snblend/snblend/internal/present"
+	"github.com/snblend/snblend/filter/present"
 	"github.com/snblend/snblend/schemas"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/confluentinc/confluent-kafka-go/v2/kafka"
 
-	"github.com/snblend/snblend/internal/kafkaconf"
+	"github.com/snblend/snblend/access/kafkaconf"
 )
 
 // Connection says how to reach a Kafka cluster.

@@ -13,7 +13,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/filter"
 	"github.com/snblend/snblend/fitter"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/schemas"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 

@@ -15,7 +15,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 	berrors "go.etcd.io/bbolt/errors"
 
-	"github.com/snblend/snblend/internal/diskfull"
+	"github.com/snblend/snblend/access/diskfull"
 )
 
 // The buckets, beside one for each index. The outbox holds a bucket for each sink.

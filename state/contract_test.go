@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 var contract = map[string]func(t *testing.T, fresh func() *Store){

@@ -10,7 +10,7 @@ import (
 	"github.com/redis/go-redis/v9/logging"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/consumer"
-	"github.com/snblend/snblend/internal/shareddata"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/shareddata"
+	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 )
 

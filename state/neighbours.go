@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/snblend/snblend/internal/sphere"
+	"github.com/snblend/snblend/lightcurve/sphere"
 )
 
 // One source can have several objects: ZTF sometimes gives it two ids, and each survey

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/snblend/snblend/internal/sphere"
 	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/lightcurve/sphere"
 )
 
 // gridPlace is the last position that lay on the grid of [sphere.OnGrid]. The next such

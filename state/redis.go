@@ -11,7 +11,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/snblend/snblend/internal/diskfull"
+	"github.com/snblend/snblend/access/diskfull"
 )
 
 // shards is the number of groups of objects. A group has its own indexes and

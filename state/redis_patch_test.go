@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 func bytesReceived(t *testing.T, s *Store) int {

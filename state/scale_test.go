@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 // BenchmarkSeason fills a state with objects of 60 points, and reports its size,

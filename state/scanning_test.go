@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 func init() {

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/sphere"
+	"github.com/snblend/snblend/lightcurve/sphere"
 )
 
 // Sighting is the position that one alert gave, in degrees. The zero Sighting is none.

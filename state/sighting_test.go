@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 func TestABetterGalaxyMakesAnObjectChangedAndIsExported(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/snblend/snblend/internal/redact"
+	"github.com/snblend/snblend/access/redact"
 )
 
 // DefaultMaxPoints is above a whole season of a Rubin deep-drilling field.

@@ -7,7 +7,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/snblend/snblend/internal/cli"
+	"github.com/snblend/snblend/internal/command/cli"
 )
 
 func main() {

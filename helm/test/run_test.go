@@ -14,7 +14,7 @@ import (
 
 	core "k8s.io/api/core/v1"
 
-	"github.com/snblend/snblend/internal/testenv"
+	"github.com/snblend/snblend/internal/test/testenv"
 )
 
 var binary string

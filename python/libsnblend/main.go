@@ -12,7 +12,7 @@ import "C"
 import (
 	"unsafe"
 
-	"github.com/snblend/snblend/internal/binding"
+	"github.com/snblend/snblend/internal/offline/binding"
 )
 
 var server binding.Server

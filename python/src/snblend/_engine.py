@@ -50,7 +50,7 @@ class Helper:
 
 
 class Engine:
-    """Speaks the protocol of the Go package internal/binding, for the process that made it."""
+    """Speaks the protocol of the Go package internal/offline/binding, for the process that made it."""
 
     def __init__(self, runtime: _library.Library | Helper) -> None:
         self._runtime = runtime

@@ -8,7 +8,7 @@ import (
 	"log"
 	"os"
 
-	"github.com/snblend/snblend/internal/embedded"
+	"github.com/snblend/snblend/internal/stream/embedded"
 )
 
 func main() {

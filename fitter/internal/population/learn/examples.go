@@ -8,8 +8,8 @@ import (
 
 	"github.com/snblend/snblend/fitter"
 	"github.com/snblend/snblend/fitter/internal/population"
-	"github.com/snblend/snblend/internal/evaluate"
-	"github.com/snblend/snblend/internal/lcfile"
+	"github.com/snblend/snblend/internal/files/lcfile"
+	"github.com/snblend/snblend/internal/offline/evaluate"
 	"github.com/snblend/snblend/lightcurve"
 )
 

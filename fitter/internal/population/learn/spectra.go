@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/snblend/snblend/fitter/internal/population"
-	"github.com/snblend/snblend/internal/classfile"
+	"github.com/snblend/snblend/internal/files/classfile"
 )
 
 // readCSV returns the rows of a plain or gzipped file, its header first.
