@@ -30,30 +30,30 @@ func TestZTFRows(t *testing.T) {
 		kind          lightcurve.Kind
 		flux, fluxErr float64
 	}
-	positive, negative := &point{lightcurve.Detection, 36307.805, 3344.0725}, &point{lightcurve.Detection, -36307.805, 3344.0725}
+	positive, negative := &point{kind: lightcurve.Detection, flux: 36307.805, fluxErr: 3344.0725}, &point{kind: lightcurve.Detection, flux: -36307.805, fluxErr: 3344.0725}
 	for name, c := range map[string]struct {
 		history, forced string
 		want            *point
 	}{
-		"sign t":                      {mag + `"isdiffpos":"t"}`, "", positive},
-		"sign 1":                      {mag + `"isdiffpos":"1"}`, "", positive},
-		"sign f":                      {mag + `"isdiffpos":"f"}`, "", negative},
-		"sign 0":                      {mag + `"isdiffpos":"0"}`, "", negative},
-		"no sign":                     {mag + `"isdiffpos":null}`, "", nil},
-		"limit":                       {row + `"magzpsci":26.4}`, "", &point{lightcurve.Limit, 0, 7261.561}},
-		"absurd limit":                {row + `"diffmaglim":-1006.94}`, "", nil},
-		"absurd time":                 {mag + `"isdiffpos":"t","jd":0}`, "", nil},
-		"zero error":                  {mag + `"isdiffpos":"t","sigmapsf":0}`, "", nil},
-		"unknown filter":              {mag + `"isdiffpos":"t","fid":4}`, "", nil},
-		"forced, own zero point":      {"", forced + `"magzpsci":26.4,"procstatus":"0"}`, &point{lightcurve.Forced, -5000, 1000}},
-		"forced, no host":             {"", forced + `"magzpsci":28.9,"procstatus":"57"}`, &point{lightcurve.Forced, -500, 100}},
-		"forced among the detections": {forced + `"magzpsci":26.4,"procstatus":"0"}`, "", &point{lightcurve.Forced, -5000, 1000}},
-		"forced, no zero point":       {"", forced + `"procstatus":"0"}`, nil},
-		"forced, bad pixels":          {"", forced + `"magzpsci":26.4,"procstatus":"56,57"}`, nil},
-		"forced, placeholder":         {"", forced + `"magzpsci":26.4,"procstatus":"0","forcediffimflux":-99999}`, nil},
-		"forced, all null":            {"", row + `"magzpsci":26.4}`, nil},
-		"detected and forced":         {mag + `"isdiffpos":"t"}`, forced + `"magzpsci":26.4,"procstatus":"0"}`, positive},
-		"two candids":                 {mag + `"isdiffpos":"t"},` + mag + `"isdiffpos":"f","candid":800015002}`, "", negative},
+		"sign t":                      {history: mag + `"isdiffpos":"t"}`, forced: "", want: positive},
+		"sign 1":                      {history: mag + `"isdiffpos":"1"}`, forced: "", want: positive},
+		"sign f":                      {history: mag + `"isdiffpos":"f"}`, forced: "", want: negative},
+		"sign 0":                      {history: mag + `"isdiffpos":"0"}`, forced: "", want: negative},
+		"no sign":                     {history: mag + `"isdiffpos":null}`, forced: "", want: nil},
+		"limit":                       {history: row + `"magzpsci":26.4}`, forced: "", want: &point{kind: lightcurve.Limit, flux: 0, fluxErr: 7261.561}},
+		"absurd limit":                {history: row + `"diffmaglim":-1006.94}`, forced: "", want: nil},
+		"absurd time":                 {history: mag + `"isdiffpos":"t","jd":0}`, forced: "", want: nil},
+		"zero error":                  {history: mag + `"isdiffpos":"t","sigmapsf":0}`, forced: "", want: nil},
+		"unknown filter":              {history: mag + `"isdiffpos":"t","fid":4}`, forced: "", want: nil},
+		"forced, own zero point":      {history: "", forced: forced + `"magzpsci":26.4,"procstatus":"0"}`, want: &point{kind: lightcurve.Forced, flux: -5000, fluxErr: 1000}},
+		"forced, no host":             {history: "", forced: forced + `"magzpsci":28.9,"procstatus":"57"}`, want: &point{kind: lightcurve.Forced, flux: -500, fluxErr: 100}},
+		"forced among the detections": {history: forced + `"magzpsci":26.4,"procstatus":"0"}`, forced: "", want: &point{kind: lightcurve.Forced, flux: -5000, fluxErr: 1000}},
+		"forced, no zero point":       {history: "", forced: forced + `"procstatus":"0"}`, want: nil},
+		"forced, bad pixels":          {history: "", forced: forced + `"magzpsci":26.4,"procstatus":"56,57"}`, want: nil},
+		"forced, placeholder":         {history: "", forced: forced + `"magzpsci":26.4,"procstatus":"0","forcediffimflux":-99999}`, want: nil},
+		"forced, all null":            {history: "", forced: row + `"magzpsci":26.4}`, want: nil},
+		"detected and forced":         {history: mag + `"isdiffpos":"t"}`, forced: forced + `"magzpsci":26.4,"procstatus":"0"}`, want: positive},
+		"two candids":                 {history: mag + `"isdiffpos":"t"},` + mag + `"isdiffpos":"f","candid":800015002}`, forced: "", want: negative},
 	} {
 		points := decodeOne(t, ztfAlert("", c.history, c.forced)).Points.In(lightcurve.R)
 		if c.want == nil && len(points) != 0 || c.want != nil && (len(points) != 1 || points[0].Kind != c.want.kind ||
@@ -117,9 +117,9 @@ func TestAWithdrawalUndoesWhatEarlierAlertsSaid(t *testing.T) {
 		history, forced string
 		want            []float64
 	}{
-		"nothing is left":        {detection + withdrawn, row + `"psfFlux":90` + withdrawn, nil},
-		"the forced row is left": {detection + withdrawn, row + `"psfFlux":90}`, []float64{90}},
-		"it is replaced":         {detection + withdrawn + "," + row + `"diaSourceId":4,"psfFlux":80}`, "", []float64{80}},
+		"nothing is left":        {history: detection + withdrawn, forced: row + `"psfFlux":90` + withdrawn, want: nil},
+		"the forced row is left": {history: detection + withdrawn, forced: row + `"psfFlux":90}`, want: []float64{90}},
+		"it is replaced":         {history: detection + withdrawn + "," + row + `"diaSourceId":4,"psfFlux":80}`, forced: "", want: []float64{80}},
 	} {
 		later := decodeOne(t, rubinAlertWith("", c.history, c.forced))
 		var got []float64

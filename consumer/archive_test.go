@@ -50,12 +50,12 @@ func TestDamagedFilesAreReportedAndTheRestIsRead(t *testing.T) {
 		data []byte
 		want string
 	}{
-		"cut.tar.gz":     {archive[:len(archive)-30], "cut short"},
-		"sum.tar.gz":     {wrongSum, "checksum"},
-		"nested.avro.gz": {nested, "nested more than"},
-		"bomb.avro.gz":   {gzipped(make([]byte, 8<<20)), "limits.message_bytes (4096)"},
-		"zip.avro":       {[]byte("PK\x03\x04"), "zip archive"},
-		"bad.parquet":    {[]byte("PAR1 and no more"), "Parquet file cannot be read"},
+		"cut.tar.gz":     {data: archive[:len(archive)-30], want: "cut short"},
+		"sum.tar.gz":     {data: wrongSum, want: "checksum"},
+		"nested.avro.gz": {data: nested, want: "nested more than"},
+		"bomb.avro.gz":   {data: gzipped(make([]byte, 8<<20)), want: "limits.message_bytes (4096)"},
+		"zip.avro":       {data: []byte("PK\x03\x04"), want: "zip archive"},
+		"bad.parquet":    {data: []byte("PAR1 and no more"), want: "Parquet file cannot be read"},
 	} {
 		dir := t.TempDir()
 		write(dir, name, c.data)
@@ -82,7 +82,7 @@ func TestALargeArchiveGivesAllThatComesBeforeItsDamage(t *testing.T) {
 		data    []byte
 		alerts  int
 		refusal string
-	}{{archive, 60, ""}, {archive[:len(archive)-20_000], 59, "cut short"}, {wrongSum, 60, "checksum"}} {
+	}{{data: archive, alerts: 60, refusal: ""}, {data: archive[:len(archive)-20_000], alerts: 59, refusal: "cut short"}, {data: wrongSum, alerts: 60, refusal: "checksum"}} {
 		alerts, refusals := readPaths(t, plainDecoder(), write(t.TempDir(), "night.tar.gz", c.data))
 		if all := strings.Join(refusals, "\n"); len(c.data) <= wholeFile || len(alerts) != c.alerts || !strings.Contains(all, c.refusal) || (all == "") != (c.refusal == "") {
 			t.Errorf("%d bytes gave %d alerts and %q, want %d and %q", len(c.data), len(alerts), all, c.alerts, c.refusal)
@@ -133,7 +133,7 @@ func TestReplayIsInOrderOfSurveyTime(t *testing.T) {
 			t.Errorf("progress ended at %d of %d", done, total)
 		}
 	}
-	span := Span{must(ParseTime("60000.25")), must(ParseTime("2460001.875"))}
+	span := Span{Since: must(ParseTime("60000.25")), Until: must(ParseTime("2460001.875"))}
 	write(dir, "ztf_public_20240101.tar.gz", []byte("a night outside the span is not opened"))
 	if alerts, refusals := decodeAll(t, d, must(OpenReplay([]string{dir}, d, span))); !slices.Equal(times(alerts), want[1:5]) || len(refusals) != 3 {
 		t.Errorf("a span gave %v and %q", times(alerts), refusals)

@@ -22,7 +22,8 @@ func (p *packet) babamulZTF() (alert.Alert, error) {
 	// The trigger has a magnitude as well, which shows the unit. So a mended
 	// stream is read rightly too.
 	unit := babamulZTFUnit
-	if flux, sent := a.Points[0].Flux, p.Candidate.PSFFlux.Value; flux != 0 && sent != 0 {
+	flux, sent := a.Points[0].Flux, p.Candidate.PSFFlux.Value
+	if flux != 0 && sent != 0 {
 		switch seen := math.Abs(flux / sent); {
 		case seen > 0.1 && seen < 10:
 			unit = 1
@@ -37,7 +38,7 @@ func (p *packet) babamulZTF() (alert.Alert, error) {
 func (p *packet) babamulRubin() alert.Alert {
 	c := p.Candidate
 	a := rubinAlert(rubinRow{
-		rubinObject: rubinObject{c.Object, c.RA, c.Dec}, RowID: c.SourceID, Asteroid: c.Asteroid, Visit: c.Visit,
+		rubinObject: rubinObject{ID: c.Object, RA: c.RA, Dec: c.Dec}, RowID: c.SourceID, Asteroid: c.Asteroid, Visit: c.Visit,
 		MJD: c.Midpoint, Band: c.Band, Flux: c.PSFFlux, FluxErr: c.PSFFluxErr, Template: c.Template,
 		positionErrors: c.positionErrors, rubinFlags: c.rubinFlags,
 	}, rubinHistory{})
@@ -54,7 +55,8 @@ func (p *packet) babamulRubin() alert.Alert {
 	// row is given the visit too, or a flagged trigger would override it.
 	const sameVisit = 2.0 / phot.Day // days
 	for i := range history {
-		if row := &history[i]; row.Kind == lightcurve.Forced && math.Abs(row.MJD-a.MJD) < sameVisit {
+		row := &history[i]
+		if row.Kind == lightcurve.Forced && math.Abs(row.MJD-a.MJD) < sameVisit {
 			row.Exposure = c.Visit
 		}
 	}

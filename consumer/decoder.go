@@ -44,11 +44,13 @@ func NewDecoder(s DecoderSettings) (*Decoder, error) {
 		return nil, fmt.Errorf("limits: %w", err)
 	}
 	d := &Decoder{limits: s.Limits, packets: packets}
-	if d.registry, err = avro.NewRegistry(s.Schemas, s.SchemaRegistry, s.Limits); err != nil {
+	d.registry, err = avro.NewRegistry(s.Schemas, s.SchemaRegistry, s.Limits)
+	if err != nil {
 		return nil, err
 	}
 	if s.BodySchema != "" {
-		if d.bodySchema, err = os.ReadFile(s.BodySchema); err == nil && avro.IsContainer(d.bodySchema) {
+		d.bodySchema, err = os.ReadFile(s.BodySchema)
+		if err == nil && avro.IsContainer(d.bodySchema) {
 			d.bodySchema, err = avro.ContainerSchema(d.bodySchema)
 		}
 		if err != nil {
@@ -90,7 +92,7 @@ func (d *Decoder) Decode(ctx context.Context, m Message) ([]alert.Alert, error) 
 	case errors.Is(err, ErrUnavailable), ctx.Err() != nil && errors.Is(err, ctx.Err()):
 		return nil, err
 	}
-	return nil, &BadMessageError{m.Origin, err}
+	return nil, &BadMessageError{Origin: m.Origin, Err: err}
 }
 
 // unpack lends each packet: use must not keep its histories.
@@ -106,7 +108,8 @@ func unpack[T any](ctx context.Context, d *Decoder, packets *avro.Decoder[T], m 
 	// A bare body can start with any byte, so a schema that was given for it comes
 	// first. One that is wrong all but never uses up the bytes exactly.
 	schema := d.bodySchema
-	if text, ok := jsonText(m.Key); ok {
+	text, ok := jsonText(m.Key)
+	if ok {
 		schema = text
 	}
 	var bareErr error

@@ -37,7 +37,7 @@ type feed struct {
 
 func startFeed(files []file, d *Decoder, read *atomic.Int64) *feed {
 	const waiting = 8 // messages; few, since each may be as large as the limit
-	f := &feed{make(chan Message, waiting), make(chan struct{})}
+	f := &feed{messages: make(chan Message, waiting), stop: make(chan struct{})}
 	u := unwrapper{decoder: d, read: read, emit: func(m Message) bool {
 		select {
 		case f.messages <- m:

@@ -60,7 +60,8 @@ func (f *inflater) Read(p []byte) (int, error) {
 			f.empty <- f.block
 		}
 		var open bool
-		if f.block, open = <-f.full; !open {
+		f.block, open = <-f.full
+		if !open {
 			return 0, f.err
 		}
 		f.rest = f.block

@@ -64,7 +64,8 @@ func openKafka(ctx context.Context, s KafkaSettings, log *slog.Logger, now func(
 
 // connect puts a new client to work.
 func (s *liveSource) connect() (err error) {
-	if s.admin, err = kafka.NewAdminClientFromConsumer(s.consumer); err != nil {
+	s.admin, err = kafka.NewAdminClientFromConsumer(s.consumer)
+	if err != nil {
 		return s.settings.Explain(err)
 	}
 	watch, stop := context.WithCancel(context.Background())
@@ -93,7 +94,8 @@ func (s *liveSource) subscribe() error {
 	if date == s.date {
 		return nil
 	}
-	if topics := s.settings.topicsAt(now); !slices.Equal(topics, s.topics) {
+	topics := s.settings.topicsAt(now)
+	if !slices.Equal(topics, s.topics) {
 		if err := s.consumer.SubscribeTopics(topics, s.onRebalance); err != nil {
 			return s.settings.Explain(err)
 		}
@@ -156,7 +158,7 @@ func (s *liveSource) Commit(batch []Message) error {
 	for i, m := range batch {
 		// An offset of a topic's predecessor means nothing in the new one.
 		if m.topic != "" && (m.topicID == "" || m.topicID == s.topicIDs[m.topic]) {
-			last[partitionID{m.topic, m.partition}] = &batch[i]
+			last[partitionID{topic: m.topic, id: m.partition}] = &batch[i]
 		}
 	}
 	for _, m := range last {

@@ -115,7 +115,8 @@ func (c *kafkaClient) poll(ctx context.Context, limit int, keep func(kafka.Event
 			}
 		}
 	}
-	if n := min(len(c.held), limit); n > 0 && !c.paused {
+	n := min(len(c.held), limit)
+	if n > 0 && !c.paused {
 		batch := c.held[:n:n]
 		if err := c.attachTransferSchemas(ctx, batch); err != nil {
 			return nil, err

@@ -14,7 +14,8 @@ func (s *liveSource) Lag() (lag int64, err error) {
 	if err != nil || len(partitions) == 0 {
 		return 0, err
 	}
-	if partitions, err = s.consumer.Committed(partitions, lagTimeoutMS); err != nil {
+	partitions, err = s.consumer.Committed(partitions, lagTimeoutMS)
+	if err != nil {
 		return 0, err
 	}
 	var ids []partitionID

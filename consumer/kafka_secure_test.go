@@ -23,15 +23,15 @@ func TestRealKafkaLoginsAndTLS(t *testing.T) {
 		connection Connection
 		refusal    string
 	}{
-		"SCRAM-SHA-512":     {login(k.SCRAMAddr, "", k.Password, ""), ""},
-		"SCRAM-SHA-256":     {login(k.SCRAMAddr, "scram-sha-256", k.Password, ""), ""},
-		"TLS":               {Connection{Brokers: []string{k.TLSAddr}, CAFile: k.CAFile}, ""},
-		"SCRAM over TLS":    {login(k.SCRAMTLSAddr, "", k.Password, k.CAFile), ""},
-		"PLAIN over TLS":    {login(k.SCRAMTLSAddr, "PLAIN", k.Password, k.CAFile), ""},
-		"wrong password":    {login(k.SCRAMAddr, "", wrong, ""), "refused the login"},
-		"unknown authority": {Connection{Brokers: []string{k.TLSAddr}, TLS: true}, "failed the TLS handshake"},
-		"no login":          {Connection{Brokers: []string{k.SCRAMAddr}, Timeout: 2 * time.Second}, "username"},
-		"no TLS":            {Connection{Brokers: []string{k.TLSAddr}, Timeout: 2 * time.Second}, "wants tls"},
+		"SCRAM-SHA-512":     {connection: login(k.SCRAMAddr, "", k.Password, ""), refusal: ""},
+		"SCRAM-SHA-256":     {connection: login(k.SCRAMAddr, "scram-sha-256", k.Password, ""), refusal: ""},
+		"TLS":               {connection: Connection{Brokers: []string{k.TLSAddr}, CAFile: k.CAFile}, refusal: ""},
+		"SCRAM over TLS":    {connection: login(k.SCRAMTLSAddr, "", k.Password, k.CAFile), refusal: ""},
+		"PLAIN over TLS":    {connection: login(k.SCRAMTLSAddr, "PLAIN", k.Password, k.CAFile), refusal: ""},
+		"wrong password":    {connection: login(k.SCRAMAddr, "", wrong, ""), refusal: "refused the login"},
+		"unknown authority": {connection: Connection{Brokers: []string{k.TLSAddr}, TLS: true}, refusal: "failed the TLS handshake"},
+		"no login":          {connection: Connection{Brokers: []string{k.SCRAMAddr}, Timeout: 2 * time.Second}, refusal: "username"},
+		"no TLS":            {connection: Connection{Brokers: []string{k.TLSAddr}, Timeout: 2 * time.Second}, refusal: "wants tls"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			source, err := OpenKafka(t.Context(), KafkaSettings{Connection: tc.connection, Topics: []string{"alerts"}, Group: name}, nil)

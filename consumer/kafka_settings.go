@@ -96,7 +96,8 @@ func (s KafkaSettings) inSpan(name string, span Span) bool {
 		if err != nil {
 			continue // Validate has refused it
 		}
-		if match, i := re.FindStringSubmatch(name), re.SubexpIndex("night"); match != nil && (i < 0 || span.mayHoldNight(match[i])) {
+		match, i := re.FindStringSubmatch(name), re.SubexpIndex("night")
+		if match != nil && (i < 0 || span.mayHoldNight(match[i])) {
 			return true
 		}
 	}

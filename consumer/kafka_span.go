@@ -72,7 +72,7 @@ func (s *spanSource) locate() error {
 				s.log.Warn("skipping a partition that has expired or has no leader", "topic", name, "partition", p.ID)
 				continue
 			}
-			s.cursors[partitionID{name, p.ID}] = &cursor{}
+			s.cursors[partitionID{topic: name, id: p.ID}] = &cursor{}
 		}
 	}
 	if len(s.cursors) == 0 {
@@ -174,7 +174,8 @@ func (s *spanSource) nextNight() error {
 			s.expected[p] = c.next
 		}
 	}
-	if s.reached, s.reading = until, len(partitions); s.reading == 0 {
+	s.reached, s.reading = until, len(partitions)
+	if s.reading == 0 {
 		return nil
 	}
 	if err := s.consumer.Assign(partitions); err != nil {
@@ -194,7 +195,7 @@ func (s *spanSource) keep(event kafka.Event) bool {
 		if p.Error != nil {
 			return false
 		}
-		c := s.cursors[partitionID{*p.Topic, p.Partition}]
+		c := s.cursors[partitionID{topic: *p.Topic, id: p.Partition}]
 		wanted := c != nil && p.Offset >= c.next && p.Offset < c.stop
 		s.advance(p, p.Offset+1)
 		return wanted && (e.TimestampType == kafka.TimestampNotAvailable || s.span.overlaps(e.Timestamp, e.Timestamp))
@@ -203,11 +204,12 @@ func (s *spanSource) keep(event kafka.Event) bool {
 }
 
 func (s *spanSource) advance(p kafka.TopicPartition, next kafka.Offset) {
-	c := s.cursors[partitionID{*p.Topic, p.Partition}]
+	c := s.cursors[partitionID{topic: *p.Topic, id: p.Partition}]
 	if c == nil || c.next >= c.stop {
 		return
 	}
-	if c.next = min(max(next, c.next), c.stop); c.next == c.stop {
+	c.next = min(max(next, c.next), c.stop)
+	if c.next == c.stop {
 		s.reading--
 		// Should this fail, later nights are fetched in vain, and no more.
 		_ = s.consumer.Pause([]kafka.TopicPartition{p})

@@ -29,7 +29,7 @@ type cluster struct {
 func connect(t *testing.T, addr string) cluster {
 	client := must(kgo.NewClient(kgo.SeedBrokers(addr), kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.MetadataMinAge(50*time.Millisecond)))
 	t.Cleanup(client.Close)
-	return cluster{t, addr, client}
+	return cluster{t: t, addr: addr, client: client}
 }
 
 func fakeCluster(t *testing.T, topics ...string) cluster {
@@ -211,7 +211,7 @@ func checkSpan(t *testing.T, c cluster, topic string) {
 	}
 	for want, span := range map[string]Span{
 		"0 0 0 0 1 1 1 1 2 2 2 2 3 3 3 3": {},
-		"1 1 1 1 2 2 2 2":                 {start.Add(day), start.Add(3 * day)},
+		"1 1 1 1 2 2 2 2":                 {Since: start.Add(day), Until: start.Add(3 * day)},
 		"3 3 3 3":                         {Since: start.Add(2*day + time.Millisecond)},
 		"":                                {Since: start.Add(10 * day)},
 	} {
@@ -226,7 +226,7 @@ func TestASpanIsReadNightByNight(t *testing.T) { checkSpan(t, fakeCluster(t, "al
 
 func TestASpanPicksItsNightlyTopics(t *testing.T) {
 	s := KafkaSettings{Topics: []string{"ztf_{date}_programid1", "^fink_.*_ztf"}}
-	span := Span{must(ParseTime("2026-03-05T13:00")), must(ParseTime("2026-03-07"))}
+	span := Span{Since: must(ParseTime("2026-03-05T13:00")), Until: must(ParseTime("2026-03-07"))}
 	for topic, want := range map[string]bool{
 		"ztf_20260304_programid1": false, "ztf_20260305_programid1": true, "ztf_20260306_programid1": true, "ztf_20260307_programid1": false,
 		"ztf_20260305_programid1_zuds": false, "fink_sn_ztf": true,

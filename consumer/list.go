@@ -29,7 +29,7 @@ func listFiles(paths []string) (files []file, total int64, err error) {
 				return nil, 0, err
 			}
 			if entry.Path == root || filetree.HoldsAlerts(entry.Path) || exists(entry.Path+".reason") {
-				files, total = append(files, file{entry.Path, entry.Size}), total+entry.Size
+				files, total = append(files, file{path: entry.Path, size: entry.Size}), total+entry.Size
 			}
 		}
 		if len(files) == before {

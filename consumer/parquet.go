@@ -23,7 +23,8 @@ const parquetMagic = "PAR1"
 func (u *unwrapper) parquet(name string, in io.ReaderAt, size int64) bool {
 	row := 0
 	for value, err := range u.parquetRows(in, size) {
-		if row++; err != nil {
+		row++
+		if err != nil {
 			return u.fail(name, fmt.Errorf("the Parquet file cannot be read from row %d on: %w", row, err))
 		}
 		if err := u.expansion.add(len(value)); err != nil {
@@ -108,7 +109,8 @@ func (u *unwrapper) checkColumn(f *parquet.File, leaf parquet.LeafColumn, chunk 
 // guarded turns the panics that damaged files cause in the Parquet library into errors.
 func guarded(f func() error) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			err = fmt.Errorf("it is damaged: %v", cause)
 		}
 	}()
@@ -143,7 +145,8 @@ func (u *unwrapper) openColumns(f *parquet.File, group parquet.RowGroup, declare
 				return nil, errors.New("its diaObjectId was saved as a float and has lost digits; save it as an integer")
 			}
 			var err error
-			if memory, err = u.checkColumn(f, leaf, &declared[leaf.ColumnIndex].MetaData, memory); err != nil {
+			memory, err = u.checkColumn(f, leaf, &declared[leaf.ColumnIndex].MetaData, memory)
+			if err != nil {
 				return nil, err
 			}
 			c.values = parquet.NewColumnChunkValueReader(chunks[leaf.ColumnIndex])

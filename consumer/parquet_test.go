@@ -27,9 +27,9 @@ func transfer[ID any](id ID, options ...parquet.WriterOption) []byte {
 	var out bytes.Buffer
 	w := parquet.NewGenericWriter[parquetAlert[ID]](&out, append(options, parquet.MaxRowsPerRowGroup(2), parquet.PageBufferSize(512))...)
 	for n := range 5 {
-		a := parquetAlert[ID]{Source: parquetRow[ID]{id, 61000, "g", new(float32(-1)), 1}}
+		a := parquetAlert[ID]{Source: parquetRow[ID]{Object: id, MJD: 61000, Band: "g", Flux: new(float32(-1)), FluxErr: 1}}
 		for i := range 100 * n {
-			a.History = append(a.History, parquetRow[ID]{id, 60000 + float64(i), "r", []*float32{new(float32(i)), nil}[i%2], 1})
+			a.History = append(a.History, parquetRow[ID]{Object: id, MJD: 60000 + float64(i), Band: "r", Flux: []*float32{new(float32(i)), nil}[i%2], FluxErr: 1})
 		}
 		must(w.Write([]parquetAlert[ID]{a}))
 	}
@@ -63,7 +63,8 @@ func TestDamagedParquetNeverEndsTheRun(t *testing.T) {
 		data := bytes.Clone(sound)
 		data[random.IntN(len(data))] ^= byte(1 + random.IntN(255))
 		alerts, refusals := readPaths(t, plainDecoder(), write(dir, "a.parquet", data), write(dir, "b.json", rubinAt(60002)))
-		if refused += len(refusals); alerts[len(alerts)-1].MJD != 60002 {
+		refused += len(refusals)
+		if alerts[len(alerts)-1].MJD != 60002 {
 			t.Fatal("the next file was not read")
 		}
 	}

@@ -49,7 +49,8 @@ func (c *recordCoder) record(r *record) {
 		&a.Star.Score, &a.Reference.Mag, &a.Reference.Distance, &a.Reference.Sharpness,
 	} {
 		known := *x != nil
-		if c.flag(&known); known && c.reading {
+		c.flag(&known)
+		if known && c.reading {
 			*x = new(float64)
 		}
 		if known {
@@ -138,14 +139,16 @@ func (c *recordCoder) flag(b *bool) {
 	if *b {
 		v = 1
 	}
-	if codeInteger(c, &v); c.reading {
+	codeInteger(c, &v)
+	if c.reading {
 		*b = v == 1
 	}
 }
 
 func (c *recordCoder) text(s *string) {
 	n := len(*s)
-	if codeInteger(c, &n); !c.reading {
+	codeInteger(c, &n)
+	if !c.reading {
 		c.data = append(c.data, *s...)
 		return
 	}

@@ -68,7 +68,8 @@ func referenceContainer(t testing.TB, data []byte) (codec *goavro.Codec, records
 		}
 		for range count {
 			var record any
-			if record, block, err = codec.NativeFromBinary(block); err != nil {
+			record, block, err = codec.NativeFromBinary(block)
+			if err != nil {
 				t.Fatal(err)
 			}
 			records = append(records, record)
@@ -138,7 +139,8 @@ func TestEveryFieldReadEqualsGoavros(t *testing.T) {
 				must(0, d.packets.JSON(must(json.Marshal(plain(record))), func(p *packet) error { want = append(want, p); return nil }))
 			}
 			must(0, unpack(t.Context(), d, d.packets, m, func(p *packet) error {
-				if compared++; !reflect.DeepEqual(p, want[0]) {
+				compared++
+				if !reflect.DeepEqual(p, want[0]) {
 					t.Errorf("%s differs from goavro", m.Origin)
 				}
 				want = want[1:]

@@ -57,10 +57,12 @@ func openReplay(paths []string, d *Decoder, span Span, large int64) (*replay, er
 	r := &replay{archive: archive{decoder: d}, span: span, spoolCap: spoolMemory}
 	small := part{start: math.Inf(-1)}
 	for _, f := range files {
-		if date := nightlyName.FindStringSubmatch(f.path); date != nil && !span.mayHoldNight(date[1]) {
+		date := nightlyName.FindStringSubmatch(f.path)
+		if date != nil && !span.mayHoldNight(date[1]) {
 			continue
 		}
-		if r.total += f.size; f.size >= large {
+		r.total += f.size
+		if f.size >= large {
 			r.undated = append(r.undated, f)
 		} else {
 			small.files = append(small.files, f)
@@ -105,7 +107,8 @@ func (r *replay) load(ctx context.Context) ([]Message, error) {
 		}
 		m := *r.retry
 		alerts, err := r.decoder.Decode(ctx, m)
-		if bad := (*BadMessageError)(nil); errors.As(err, &bad) {
+		bad := (*BadMessageError)(nil)
+		if errors.As(err, &bad) {
 			r.retry, m.err = nil, bad.Err
 			return []Message{m}, nil
 		} else if err != nil {
@@ -113,14 +116,15 @@ func (r *replay) load(ctx context.Context) ([]Message, error) {
 		}
 		r.retry = nil
 		for _, a := range alerts {
-			if t := phot.TimeOf(a.MJD); !r.span.overlaps(t, t) {
+			t := phot.TimeOf(a.MJD)
+			if !r.span.overlaps(t, t) {
 				continue
 			}
-			offset, size, err := r.loading.put(record{m.Origin, a})
+			offset, size, err := r.loading.put(record{origin: m.Origin, alert: a})
 			if err != nil {
 				return nil, err
 			}
-			r.queue = append(r.queue, place{a.MJD, r.loading, offset, size})
+			r.queue = append(r.queue, place{mjd: a.MJD, spool: r.loading, offset: offset, size: size})
 		}
 	}
 }

@@ -42,7 +42,8 @@ func (r *replay) dateNext(ctx context.Context) error {
 			return err
 		}
 		alerts, err := r.decoder.Decode(ctx, m)
-		if bad := (*BadMessageError)(nil); err != nil && !errors.As(err, &bad) {
+		bad := (*BadMessageError)(nil)
+		if err != nil && !errors.As(err, &bad) {
 			return err
 		}
 		for _, a := range alerts {
@@ -52,7 +53,7 @@ func (r *replay) dateNext(ctx context.Context) error {
 	if math.IsInf(first, 1) {
 		first = math.Inf(-1)
 	}
-	r.parts, r.undated = append(r.parts, part{r.undated[:1], first - nightLength}), r.undated[1:]
+	r.parts, r.undated = append(r.parts, part{files: r.undated[:1], start: first - nightLength}), r.undated[1:]
 	slices.SortStableFunc(r.parts, func(a, b part) int { return cmp.Compare(a.start, b.start) })
 	return nil
 }

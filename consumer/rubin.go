@@ -83,7 +83,7 @@ func (p *packet) lasair(h rubinHistory) (alert.Alert, error) {
 	if len(h.Sources) == 0 {
 		return alert.Alert{}, errors.New("it holds no photometry: its list of sources is empty")
 	}
-	h.Object = rubinObject{cmp.Or(h.Object.ID, p.ID), cmp.Or(h.Object.RA, p.RA), cmp.Or(h.Object.Dec, p.Dec)}
+	h.Object = rubinObject{ID: cmp.Or(h.Object.ID, p.ID), RA: cmp.Or(h.Object.RA, p.RA), Dec: cmp.Or(h.Object.Dec, p.Dec)}
 	if len(h.Lasair.Sherlock) == 0 {
 		h.Lasair = p.Lasair
 	}

@@ -18,23 +18,23 @@ var sampleSets = []struct {
 	alerts, points     int
 	flux, fluxErr, mjd float64
 }{
-	{"alerts/elasticc", 86, 856, 651181.62, 29926.96684, 405383.571800},
-	{"alerts/fink-lsst", 157, 2906, -6221373.684, 1187580.39, 2917959.426810},
-	{"alerts/fink-ztf", 281, 2771, 95533127.95, 127195517.6, -798056.363543},
-	{"alerts/lasair-json", 5, 53, -5116792.691, 1316767.958, -11589.887158},
-	{"alerts/lsst-official-samples", 4, 8, 9928, 96, 7219.946444},
-	{"alerts/lsst-real", 11, 10, 169391.5791, 15001.32245, 9381.406134},
-	{"alerts/lsst-wire", 13, 23, 20459.46662, 1610.855963, -16702.227219},
-	{"alerts/lsst-wire-rebuilt", 17, 2682, -3404721.227, 1094334.657, 2933782.361105},
-	{"alerts/ztf-3.2-night", 499, 1715, 307342593.9, 69330830.61, -2679837.643656},
-	{"alerts/ztf-3.3-mixed", 134, 1003, 153940150.5, 37757373.91, -778785.249308},
-	{"alerts/ztf-4.0x-forced", 37, 489, 20144129.68, 23061980.57, 157835.125046},
-	{"alerts/ztf-early-versions", 45, 417, 234689073.9, 5130027.368, -780298.847533},
-	{"alerts/ztf-injected", 1199, 21102, 1787540850, 95882769.03, 496710.703278},
-	{"alerts/ztf-same-object", 41, 471, 7057158789, 168339984.6, -291735.753985},
-	{"alerts/ztf-tarballs", 152, 2617, -250895345.5, 31484147.14, -1896830.406220},
-	{"lightcurves/formats/fink_lsst_alerts.parquet", 5, 1051, -18417304.49, 434659.7833, 1151147.026292},
-	{"lightcurves/formats/fink_ztf_alerts.parquet", 74, 867, -95147937.26, 32133487.71, 62218.061018},
+	{path: "alerts/elasticc", alerts: 86, points: 856, flux: 651181.62, fluxErr: 29926.96684, mjd: 405383.571800},
+	{path: "alerts/fink-lsst", alerts: 157, points: 2906, flux: -6221373.684, fluxErr: 1187580.39, mjd: 2917959.426810},
+	{path: "alerts/fink-ztf", alerts: 281, points: 2771, flux: 95533127.95, fluxErr: 127195517.6, mjd: -798056.363543},
+	{path: "alerts/lasair-json", alerts: 5, points: 53, flux: -5116792.691, fluxErr: 1316767.958, mjd: -11589.887158},
+	{path: "alerts/lsst-official-samples", alerts: 4, points: 8, flux: 9928, fluxErr: 96, mjd: 7219.946444},
+	{path: "alerts/lsst-real", alerts: 11, points: 10, flux: 169391.5791, fluxErr: 15001.32245, mjd: 9381.406134},
+	{path: "alerts/lsst-wire", alerts: 13, points: 23, flux: 20459.46662, fluxErr: 1610.855963, mjd: -16702.227219},
+	{path: "alerts/lsst-wire-rebuilt", alerts: 17, points: 2682, flux: -3404721.227, fluxErr: 1094334.657, mjd: 2933782.361105},
+	{path: "alerts/ztf-3.2-night", alerts: 499, points: 1715, flux: 307342593.9, fluxErr: 69330830.61, mjd: -2679837.643656},
+	{path: "alerts/ztf-3.3-mixed", alerts: 134, points: 1003, flux: 153940150.5, fluxErr: 37757373.91, mjd: -778785.249308},
+	{path: "alerts/ztf-4.0x-forced", alerts: 37, points: 489, flux: 20144129.68, fluxErr: 23061980.57, mjd: 157835.125046},
+	{path: "alerts/ztf-early-versions", alerts: 45, points: 417, flux: 234689073.9, fluxErr: 5130027.368, mjd: -780298.847533},
+	{path: "alerts/ztf-injected", alerts: 1199, points: 21102, flux: 1787540850, fluxErr: 95882769.03, mjd: 496710.703278},
+	{path: "alerts/ztf-same-object", alerts: 41, points: 471, flux: 7057158789, fluxErr: 168339984.6, mjd: -291735.753985},
+	{path: "alerts/ztf-tarballs", alerts: 152, points: 2617, flux: -250895345.5, fluxErr: 31484147.14, mjd: -1896830.406220},
+	{path: "lightcurves/formats/fink_lsst_alerts.parquet", alerts: 5, points: 1051, flux: -18417304.49, fluxErr: 434659.7833, mjd: 1151147.026292},
+	{path: "lightcurves/formats/fink_ztf_alerts.parquet", alerts: 74, points: 867, flux: -95147937.26, fluxErr: 32133487.71, mjd: 62218.061018},
 }
 
 // sampleRefusals holds each set's number of refusals and their reason.
@@ -42,10 +42,10 @@ var sampleRefusals = map[string]struct {
 	count  int
 	reason string
 }{
-	"alerts/elasticc":              {1, "if it is a bare Avro body, pass its schema"},
-	"alerts/lasair-json":           {1, "_object.json: it names an object but holds no photometry"},
-	"alerts/lsst-official-samples": {5, "its time, 1480360995, is not the MJD"},
-	"alerts/lsst-wire":             {5, "its time, 1480360995, is not the MJD"},
+	"alerts/elasticc":              {count: 1, reason: "if it is a bare Avro body, pass its schema"},
+	"alerts/lasair-json":           {count: 1, reason: "_object.json: it names an object but holds no photometry"},
+	"alerts/lsst-official-samples": {count: 5, reason: "its time, 1480360995, is not the MJD"},
+	"alerts/lsst-wire":             {count: 5, reason: "its time, 1480360995, is not the MJD"},
 }
 
 func TestEverySampleIsReadOrRefusedForItsReason(t *testing.T) {

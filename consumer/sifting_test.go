@@ -38,7 +38,8 @@ func TestSiftingChangesNothingButTheHistoriesOfDroppedAlerts(t *testing.T) {
 			}
 		}
 	}
-	if t.Log(spared); spared[alert.ZTF] == 0 || spared[alert.LSST] == 0 {
+	t.Log(spared)
+	if spared[alert.ZTF] == 0 || spared[alert.LSST] == 0 {
 		t.Errorf("histories spared: %v", spared)
 	}
 }

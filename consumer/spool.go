@@ -32,7 +32,8 @@ func (s *spool) put(r record) (offset int64, size int, err error) {
 
 func (s *spool) flush() (err error) {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "snblend-replay-"); err != nil {
+		s.file, err = os.CreateTemp("", "snblend-replay-")
+		if err != nil {
 			return err
 		}
 		// Without a name, the file goes away however the process ends.

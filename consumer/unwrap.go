@@ -65,14 +65,16 @@ func (u *unwrapper) file(f file) bool {
 		u.expansion.packed.Store(f.size)
 		return u.parquet(f.path, in, f.size)
 	}
-	if dir := filepath.Dir(f.path); dir != u.dir {
+	dir := filepath.Dir(f.path)
+	if dir != u.dir {
 		u.dir, u.dirSchema = dir, u.folderSchema(dir)
 	}
 	key := u.dirSchema
-	if own := u.keyFile(f.path + keySuffix); own != nil {
+	own := u.keyFile(f.path + keySuffix)
+	if own != nil {
 		key = own
 	}
-	return u.stream(stream{name: f.path, in: counter{in, u.read}, size: f.size, key: key})
+	return u.stream(stream{name: f.path, in: counter{in: in, bytes: u.read}, size: f.size, key: key})
 }
 
 // folderSchema returns the schema of a folder's bare bodies, or nil. Of several
@@ -113,7 +115,8 @@ func (u *unwrapper) stream(s stream) bool {
 		u.expansion = &expansion{free: u.decoder.limits.DecompressedBytes}
 		s.in = counter{in: s.in, bytes: &u.expansion.packed}
 	}
-	if s.layers++; s.layers > mostLayers {
+	s.layers++
+	if s.layers > mostLayers {
 		return u.fail(s.name, fmt.Errorf("archives are nested more than %d deep; unpack the outer ones", mostLayers))
 	}
 	head, err := io.ReadAll(io.LimitReader(s.in, sniffBytes))
@@ -169,7 +172,8 @@ func (u *unwrapper) tar(s stream) bool {
 		case filetree.HoldsSchema(name):
 			s.key = u.readKey(archive)
 		case filetree.HoldsAlerts(h.Name):
-			if used++; !u.stream(stream{s.name + ": " + h.Name, archive, h.Size, s.key, s.layers}) {
+			used++
+			if !u.stream(stream{name: s.name + ": " + h.Name, in: archive, size: h.Size, key: s.key, layers: s.layers}) {
 				return false
 			}
 		}
@@ -204,7 +208,8 @@ func (u *unwrapper) blocks(name string, in io.Reader) bool {
 		if tooFar := u.expansion.add(len(part)); tooFar != nil {
 			return u.fail(name, tooFar)
 		}
-		if n++; !u.emit(Message{Origin: fmt.Sprintf("%s: block %d", name, n), Value: part, err: err}) {
+		n++
+		if !u.emit(Message{Origin: fmt.Sprintf("%s: block %d", name, n), Value: part, err: err}) {
 			return false
 		}
 	}
@@ -212,7 +217,8 @@ func (u *unwrapper) blocks(name string, in io.Reader) bool {
 }
 
 func cutShort(err error) error {
-	if _, beyond := errors.AsType[*avro.LimitError](err); beyond {
+	_, beyond := errors.AsType[*avro.LimitError](err)
+	if beyond {
 		return err
 	}
 	return fmt.Errorf("it is damaged or cut short (%w); fetch it again", err)

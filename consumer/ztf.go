@@ -97,7 +97,8 @@ func (p *packet) ztfHead() alert.Alert {
 		Points: lightcurve.Curve{trigger},
 	}
 	a.Galaxy = p.galaxy(nearestGalaxy(a.Nearest), trigger.Flux, trigger.FluxErr)
-	if first := c.FirstJD.Value - phot.JDOffset; lightcurve.PlausibleMJD(first) {
+	first := c.FirstJD.Value - phot.JDOffset
+	if lightcurve.PlausibleMJD(first) {
 		a.Past.FirstMJD = first
 	}
 	return a
@@ -120,7 +121,8 @@ func (p *packet) ztf() alert.Alert {
 	}
 	for i := range p.Forced {
 		// A forced row that failed has a limit too, which is no evidence of a non-detection.
-		if point := p.Forced[i].point(brightness); point.Kind != lightcurve.Limit {
+		point := p.Forced[i].point(brightness)
+		if point.Kind != lightcurve.Limit {
 			history = append(history, point)
 		}
 	}
@@ -150,13 +152,15 @@ func (r *ztfRow) point(forcedRevision int64) lightcurve.Point {
 		// odd revisions are left for triggers.
 		p.Revision = 2 * (r.Candid % candidsOfAnImage)
 		flux, fluxErr, _ := phot.FromMag(r.Mag.Value, r.MagErr.Value)
-		if sign := phot.ZTFSign(r.Sign); sign != 0 {
+		sign := phot.ZTFSign(r.Sign)
+		if sign != 0 {
 			p.Flux, p.FluxErr = sign*flux, fluxErr
 		}
 		locate(&p, r.RA, r.Dec, positionErrors{})
 	default:
 		p.Kind = lightcurve.Limit
-		if fluxErr, ok := phot.FromLimit(r.LimitMag.Value); ok {
+		fluxErr, ok := phot.FromLimit(r.LimitMag.Value)
+		if ok {
 			p.FluxErr = fluxErr
 		}
 	}

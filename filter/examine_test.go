@@ -69,7 +69,8 @@ func TestEveryProfileTellsADoubleFromASingle(t *testing.T) {
 		if r.Vote.Candidate != p.Selection.Seeds || r.Diagnostics.Sampler != fitter.SamplerNUTS {
 			t.Errorf("%s: vote %+v by %s, want every seed's, by NUTS", name, r.Vote, r.Diagnostics.Sampler)
 		}
-		if r = examine(t, p, observe(0, 0, 1)); r.Verdict != Rejected || len(r.Reasons) == 0 {
+		r = examine(t, p, observe(0, 0, 1))
+		if r.Verdict != Rejected || len(r.Reasons) == 0 {
 			t.Errorf("%s: single is %s %q", name, r.Verdict, r.Reasons)
 		}
 	}

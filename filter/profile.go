@@ -102,13 +102,14 @@ func (p Profile) Validate() error {
 	for _, part := range []struct {
 		name string
 		err  error
-	}{{"profile", unencodable}, {"triage", p.Triage.Validate()}, {"coverage", p.Coverage.validate()}, {"fit", p.Fit.Validate()}, {"selection", p.Selection.validate()}} {
+	}{{name: "profile", err: unencodable}, {name: "triage", err: p.Triage.Validate()}, {name: "coverage", err: p.Coverage.validate()}, {name: "fit", err: p.Fit.Validate()}, {name: "selection", err: p.Selection.validate()}} {
 		if part.err != nil {
 			return fmt.Errorf("%s: %w", part.name, part.err)
 		}
 	}
 	// The screen's rough fits must never pass for candidates.
-	if s := p.Selection; p.Fit.Screen.Draws > 0 && (!s.UseScore || p.Fit.Screen.Score > min(s.MinScore, s.MarginalScore)) {
+	s := p.Selection
+	if p.Fit.Screen.Draws > 0 && (!s.UseScore || p.Fit.Screen.Score > min(s.MinScore, s.MarginalScore)) {
 		return errors.New("the screen needs selection.use_score, and fit.screen.score no higher than min_score and marginal_score; " +
 			"lower it, or set fit.screen.draws to 0")
 	}

@@ -19,7 +19,8 @@ func reexamine(t *testing.T, c lightcurve.Curve, memo fitter.Memo) (r Result, ne
 		t.Fatal(err)
 	}
 	whole := examine(t, p, c)
-	if dismissed = !reflect.DeepEqual(r, whole); dismissed && (r.Verdict != Rejected || whole.Verdict != Rejected) {
+	dismissed = !reflect.DeepEqual(r, whole)
+	if dismissed && (r.Verdict != Rejected || whole.Verdict != Rejected) {
 		t.Fatalf("%d points: %s with score %.1f, where the whole fit is %s with %.1f", len(c), r.Verdict, r.Score, whole.Verdict, whole.Score)
 	}
 	return r, next, dismissed
@@ -34,7 +35,8 @@ func TestAMemoNeverHidesASecondImageThatComesLater(t *testing.T) {
 	)
 	for n := 36; n <= 96; n += 4 {
 		var dismissed bool
-		if r, memo, dismissed = reexamine(t, curve[:n], memo); dismissed {
+		r, memo, dismissed = reexamine(t, curve[:n], memo)
+		if dismissed {
 			dismissals++
 		}
 	}

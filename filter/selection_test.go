@@ -33,26 +33,26 @@ func TestEachCriterionDecides(t *testing.T) {
 		want   Verdict
 		reason string
 	}{
-		{paper, func(f *fitter.Fit) { *f = *passing(12) }, Candidate, ""},
-		{paper, func(f *fitter.Fit) { *f = *passing(11.9) }, Marginal, "delay is"},
-		{paper, func(f *fitter.Fit) { *f = *passing(9.9) }, Rejected, "delay is"},
-		{paper, stray(5, fitter.Draw{Delay: 7, Mu: 1}), Candidate, ""},
-		{paper, stray(6, fitter.Draw{Delay: 11, Mu: 1}), Marginal, "delay_probability"},
-		{paper, stray(6, fitter.Draw{Delay: 20, Mu: 0.33}), Rejected, "mu_probability"},
-		{paper, stray(6, fitter.Draw{Delay: 20, Mu: 3.01}), Rejected, "mu_probability"},
-		{paper, func(f *fitter.Fit) { f.DeltaChi2["g"] = 0 }, Rejected, "delta_chi2_g"},
-		{paper, func(f *fitter.Fit) { f.DeltaDIC = 0 }, Rejected, "delta_dic"},
-		{paper, func(f *fitter.Fit) { f.Score = -50 }, Candidate, ""},
-		{paper, func(f *fitter.Fit) { f.Diagnostics.RHatMu = 1.05 }, Unconverged, "rhat_mu"},
-		{paper, func(f *fitter.Fit) { f.Diagnostics.RHatDelay = 1.05 }, Unconverged, "rhat_delay"},
-		{paper, func(f *fitter.Fit) { f.Diagnostics.Divergent = 0.02 }, Unconverged, "divergent"},
-		{ztf, func(f *fitter.Fit) { f.DeltaChi2["g"], f.DeltaDIC = 1, 1 }, Candidate, ""},
-		{ztf, func(f *fitter.Fit) { f.Score = ztf.MarginalScore }, Marginal, "score"},
-		{ztf, func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore, 100-ztf.YoungDays }, Candidate, ""},
-		{ztf, func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore+ztf.YoungScore, 100 }, Candidate, ""},
-		{ztf, func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore+ztf.YoungScore, 101 }, Marginal, "score"},
-		{ztf, func(f *fitter.Fit) { f.Score = 0 }, Rejected, "score"},
-		{ztf, func(f *fitter.Fit) { f.TwoImages.Scatter = 3 }, Rejected, "scatter"},
+		{rule: paper, change: func(f *fitter.Fit) { *f = *passing(12) }, want: Candidate, reason: ""},
+		{rule: paper, change: func(f *fitter.Fit) { *f = *passing(11.9) }, want: Marginal, reason: "delay is"},
+		{rule: paper, change: func(f *fitter.Fit) { *f = *passing(9.9) }, want: Rejected, reason: "delay is"},
+		{rule: paper, change: stray(5, fitter.Draw{Delay: 7, Mu: 1}), want: Candidate, reason: ""},
+		{rule: paper, change: stray(6, fitter.Draw{Delay: 11, Mu: 1}), want: Marginal, reason: "delay_probability"},
+		{rule: paper, change: stray(6, fitter.Draw{Delay: 20, Mu: 0.33}), want: Rejected, reason: "mu_probability"},
+		{rule: paper, change: stray(6, fitter.Draw{Delay: 20, Mu: 3.01}), want: Rejected, reason: "mu_probability"},
+		{rule: paper, change: func(f *fitter.Fit) { f.DeltaChi2["g"] = 0 }, want: Rejected, reason: "delta_chi2_g"},
+		{rule: paper, change: func(f *fitter.Fit) { f.DeltaDIC = 0 }, want: Rejected, reason: "delta_dic"},
+		{rule: paper, change: func(f *fitter.Fit) { f.Score = -50 }, want: Candidate, reason: ""},
+		{rule: paper, change: func(f *fitter.Fit) { f.Diagnostics.RHatMu = 1.05 }, want: Unconverged, reason: "rhat_mu"},
+		{rule: paper, change: func(f *fitter.Fit) { f.Diagnostics.RHatDelay = 1.05 }, want: Unconverged, reason: "rhat_delay"},
+		{rule: paper, change: func(f *fitter.Fit) { f.Diagnostics.Divergent = 0.02 }, want: Unconverged, reason: "divergent"},
+		{rule: ztf, change: func(f *fitter.Fit) { f.DeltaChi2["g"], f.DeltaDIC = 1, 1 }, want: Candidate, reason: ""},
+		{rule: ztf, change: func(f *fitter.Fit) { f.Score = ztf.MarginalScore }, want: Marginal, reason: "score"},
+		{rule: ztf, change: func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore, 100-ztf.YoungDays }, want: Candidate, reason: ""},
+		{rule: ztf, change: func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore+ztf.YoungScore, 100 }, want: Candidate, reason: ""},
+		{rule: ztf, change: func(f *fitter.Fit) { f.Score, f.SecondPeak = ztf.MinScore+ztf.YoungScore, 101 }, want: Marginal, reason: "score"},
+		{rule: ztf, change: func(f *fitter.Fit) { f.Score = 0 }, want: Rejected, reason: "score"},
+		{rule: ztf, change: func(f *fitter.Fit) { f.TwoImages.Scatter = 3 }, want: Rejected, reason: "scatter"},
 	} {
 		f := passing(20)
 		c.change(f)
@@ -71,11 +71,11 @@ func TestThreeOfFiveSeedsCarryTheVote(t *testing.T) {
 		want   Verdict
 		delay  float64 // of the representative seed
 	}{
-		{[]float64{30, 7, 13, 14, lost}, Candidate, 14},
-		{[]float64{30, 7, 13, 11, lost}, Marginal, 13},
-		{[]float64{30, 7, 13, 8, 9}, Rejected, 8},
-		{[]float64{30, 13, 7, lost, lost}, Rejected, 7},
-		{[]float64{30, 13, lost, lost, lost}, Unconverged, lost},
+		{delays: []float64{30, 7, 13, 14, lost}, want: Candidate, delay: 14},
+		{delays: []float64{30, 7, 13, 11, lost}, want: Marginal, delay: 13},
+		{delays: []float64{30, 7, 13, 8, 9}, want: Rejected, delay: 8},
+		{delays: []float64{30, 13, 7, lost, lost}, want: Rejected, delay: 7},
+		{delays: []float64{30, 13, lost, lost, lost}, want: Unconverged, delay: lost},
 	} {
 		var results []seedResult
 		for _, delay := range c.delays {
@@ -87,7 +87,8 @@ func TestThreeOfFiveSeedsCarryTheVote(t *testing.T) {
 			results = append(results, b)
 		}
 		var r Result
-		if rule.vote(results, &r); r.Verdict != c.want || r.Delay.Median != c.delay {
+		rule.vote(results, &r)
+		if r.Verdict != c.want || r.Delay.Median != c.delay {
 			t.Errorf("%v: %s at %v, want %s at %v", c.delays, r.Verdict, r.Delay.Median, c.want, c.delay)
 		}
 	}

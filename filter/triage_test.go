@@ -33,33 +33,34 @@ func TestTriageReasons(t *testing.T) {
 		alert alert.Alert
 		want  filter.Drop
 	}{
-		"nothing known":            {alert.Alert{}, ""},
-		"Rubin's asteroid":         {alert.Alert{SolarSystem: alert.SolarSystem{Matched: true}}, filter.DropAsteroid},
-		"on an asteroid":           {alert.Alert{SolarSystem: alert.SolarSystem{Distance: new(0.0)}}, filter.DropAsteroid},
-		"near an asteroid":         {alert.Alert{SolarSystem: alert.SolarSystem{Distance: new(9.0)}}, ""},
-		"low deep score":           {alert.Alert{Scores: alert.Scores{DRB: new(0.0), RB: new(0.9)}}, filter.DropBogus},
-		"the deep score overrules": {alert.Alert{Scores: alert.Scores{DRB: new(0.9), RB: new(0.1)}}, ""},
-		"low score":                {alert.Alert{Scores: alert.Scores{RB: new(0.1)}}, filter.DropBogus},
-		"unreliable":               {alert.Alert{Scores: alert.Scores{Reliability: new(0.01)}}, filter.DropBogus},
-		"on a star":                {alert.Alert{Nearest: nearest(0.2, 17, 0.99)}, filter.DropStar},
-		"beside a star":            {alert.Alert{Nearest: nearest(2.5, 17, 0.99)}, ""},
-		"on a lens":                {alert.Alert{Nearest: nearest(0.1, 19, 0.5)}, ""},
-		"on a faint, compact lens": {alert.Alert{Nearest: nearest(0.1, 21.5, 0.9)}, ""},
-		"detected for years":       {alert.Alert{Past: past(1500, 600, 1500)}, filter.DropVariable},
-		"one old artefact":         {alert.Alert{Past: past(1500, 120, 1500), Points: detections(now-20, 2, 50)}, ""},
-		"a slow supernova":         {alert.Alert{Past: past(250, 200, 300)}, ""},
-		"old and often negative":   {alert.Alert{Past: past(1500, 20, 1500), Points: detections(now-20, 2, -50)}, filter.DropVariable},
-		"young, with dipoles":      {alert.Alert{Past: past(30, 20, 1500), Points: detections(now-20, 2, -50)}, ""},
-		"an old history":           {alert.Alert{Points: detections(now-360, 5, 50)}, filter.DropVariable},
-		"one old, deep night":      {alert.Alert{Points: detections(now-360, 0.01, 50)}, ""},
-		"negative":                 {alert.Alert{Negative: true}, filter.DropNegative},
+		"nothing known":            {alert: alert.Alert{}, want: ""},
+		"Rubin's asteroid":         {alert: alert.Alert{SolarSystem: alert.SolarSystem{Matched: true}}, want: filter.DropAsteroid},
+		"on an asteroid":           {alert: alert.Alert{SolarSystem: alert.SolarSystem{Distance: new(0.0)}}, want: filter.DropAsteroid},
+		"near an asteroid":         {alert: alert.Alert{SolarSystem: alert.SolarSystem{Distance: new(9.0)}}, want: ""},
+		"low deep score":           {alert: alert.Alert{Scores: alert.Scores{DRB: new(0.0), RB: new(0.9)}}, want: filter.DropBogus},
+		"the deep score overrules": {alert: alert.Alert{Scores: alert.Scores{DRB: new(0.9), RB: new(0.1)}}, want: ""},
+		"low score":                {alert: alert.Alert{Scores: alert.Scores{RB: new(0.1)}}, want: filter.DropBogus},
+		"unreliable":               {alert: alert.Alert{Scores: alert.Scores{Reliability: new(0.01)}}, want: filter.DropBogus},
+		"on a star":                {alert: alert.Alert{Nearest: nearest(0.2, 17, 0.99)}, want: filter.DropStar},
+		"beside a star":            {alert: alert.Alert{Nearest: nearest(2.5, 17, 0.99)}, want: ""},
+		"on a lens":                {alert: alert.Alert{Nearest: nearest(0.1, 19, 0.5)}, want: ""},
+		"on a faint, compact lens": {alert: alert.Alert{Nearest: nearest(0.1, 21.5, 0.9)}, want: ""},
+		"detected for years":       {alert: alert.Alert{Past: past(1500, 600, 1500)}, want: filter.DropVariable},
+		"one old artefact":         {alert: alert.Alert{Past: past(1500, 120, 1500), Points: detections(now-20, 2, 50)}, want: ""},
+		"a slow supernova":         {alert: alert.Alert{Past: past(250, 200, 300)}, want: ""},
+		"old and often negative":   {alert: alert.Alert{Past: past(1500, 20, 1500), Points: detections(now-20, 2, -50)}, want: filter.DropVariable},
+		"young, with dipoles":      {alert: alert.Alert{Past: past(30, 20, 1500), Points: detections(now-20, 2, -50)}, want: ""},
+		"an old history":           {alert: alert.Alert{Points: detections(now-360, 5, 50)}, want: filter.DropVariable},
+		"one old, deep night":      {alert: alert.Alert{Points: detections(now-360, 0.01, 50)}, want: ""},
+		"negative":                 {alert: alert.Alert{Negative: true}, want: filter.DropNegative},
 	} {
 		c.alert.Object, c.alert.MJD = "a", now
 		triage := filter.DefaultTriage()
 		if got := triage.Reason(c.alert); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
-		if triage.Off = true; triage.Reason(c.alert) != "" {
+		triage.Off = true
+		if triage.Reason(c.alert) != "" {
 			t.Errorf("%s: dropped with triage off", name)
 		}
 	}
@@ -67,7 +68,8 @@ func TestTriageReasons(t *testing.T) {
 		t.Errorf("an alert without an object: %q", got)
 	}
 	bad := filter.DefaultTriage()
-	if bad.MinDRB = 50; bad.Validate() == nil || filter.DefaultTriage().Validate() != nil {
+	bad.MinDRB = 50
+	if bad.Validate() == nil || filter.DefaultTriage().Validate() != nil {
 		t.Error("a score of 50 must be refused, and the defaults accepted")
 	}
 }

@@ -56,7 +56,8 @@ func downweightBand(points []*Point, limit float64) {
 		alpha.MulVec(inverse, y)
 		worst, z2 := 0, 0.0
 		for i := range n {
-			if v := alpha.AtVec(i) * alpha.AtVec(i) / inverse.At(i, i); v > z2 {
+			v := alpha.AtVec(i) * alpha.AtVec(i) / inverse.At(i, i)
+			if v > z2 {
 				worst, z2 = i, v
 			}
 		}

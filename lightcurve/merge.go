@@ -34,7 +34,8 @@ func Merge(a, b Curve) Curve {
 	var room [128]uint64 // on the stack, and enough for most alerts
 	places := slices.Grow(room[:0], len(all))
 	for i := range all {
-		if p := &all[i]; p.Kind == Withdrawn && p.placed() {
+		p := &all[i]
+		if p.Kind == Withdrawn && p.placed() {
 			p.Flux, p.FluxErr, p.Withdrawals = 0, 0, max(p.Withdrawals, 1)
 		} else if !p.valid() {
 			continue
@@ -45,7 +46,8 @@ func Merge(a, b Curve) Curve {
 	places = slices.CompactFunc(places, func(i, j uint64) bool { return compareExposure(&all[i], &all[j]) == 0 })
 	// The surveys number their exposures in time order, so this seldom has work to do.
 	byTime := func(i, j uint64) int {
-		if p, q := &all[i], &all[j]; p.MJD != q.MJD {
+		p, q := &all[i], &all[j]
+		if p.MJD != q.MJD {
 			return cmp.Compare(p.MJD, q.MJD)
 		}
 		return compareExposure(&all[i], &all[j])
@@ -99,7 +101,8 @@ func (c Curve) sortByExposure(places []uint64) {
 		}
 		if n > 1 {
 			slices.SortFunc(places[:n], func(i, j uint64) int {
-				if order := compareExposure(&c[i], &c[j]); order != 0 {
+				order := compareExposure(&c[i], &c[j])
+				if order != 0 {
 					return order
 				}
 				return compareWorth(&c[i], &c[j])

@@ -75,8 +75,9 @@ func (c Curve) Brightest() (Sample, bool) {
 				support = max(support, lowerBound(c[j]))
 			}
 		}
-		if height := min(lowerBound(p), overNeighbour*support); height > highest {
-			highest, peak = height, Sample{p.MJD, min(p.Flux, 2*height)}
+		height := min(lowerBound(p), overNeighbour*support)
+		if height > highest {
+			highest, peak = height, Sample{MJD: p.MJD, Flux: min(p.Flux, 2*height)}
 		}
 	}
 	return peak, highest > 0

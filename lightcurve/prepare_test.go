@@ -56,7 +56,7 @@ func TestNightlyMeans(t *testing.T) {
 func TestALoneSpikeIsNotThePeak(t *testing.T) {
 	c := append(gaussianCurve(0), Point{MJD: 60400, Band: G, Flux: 8000, FluxErr: 20})
 	c[5].Flux = 8000
-	if peak, ok := c.Brightest(); !ok || peak != (Sample{60000, 1000}) {
+	if peak, ok := c.Brightest(); !ok || peak != (Sample{MJD: 60000, Flux: 1000}) {
 		t.Errorf("peak = %+v", peak)
 	}
 }

@@ -51,7 +51,8 @@ func newProcess(band Curve) (process, bool) {
 func (c Curve) Interpolant() func(mjd float64) float64 {
 	var weights mat.VecDense
 	if len(c) > 0 {
-		if g, ok := newProcess(c); ok {
+		g, ok := newProcess(c)
+		if ok {
 			weights.MulVec(g.inverse, g.y)
 			weights.ScaleVec(g.unit, &weights)
 		}

@@ -51,7 +51,7 @@ func (s Smoother) Smooth(band Curve) []Sample {
 		k = max(k, int(math.Ceil((p.MJD-s.Width/2-origin)/s.Step)))
 		for ; float64(k)*s.Step <= min(span, p.MJD+s.Width/2-origin); k++ {
 			t := origin + float64(k)*s.Step
-			out = append(out, Sample{t, s.mean(band, summed, t)})
+			out = append(out, Sample{MJD: t, Flux: s.mean(band, summed, t)})
 		}
 	}
 	return out

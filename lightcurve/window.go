@@ -32,7 +32,8 @@ func (w Window) Span(smooth []Sample) (peak Sample, start, end float64, ok bool)
 	const rounding = 1e-6 // days; keeps a grid time that falls on a bound
 	start, end = peak.MJD, peak.MJD
 	for _, s := range smooth {
-		if d := s.MJD - peak.MJD; d >= -w.Before-rounding && d <= w.After+rounding && s.Flux > w.Fraction*peak.Flux {
+		d := s.MJD - peak.MJD
+		if d >= -w.Before-rounding && d <= w.After+rounding && s.Flux > w.Fraction*peak.Flux {
 			start, end = min(start, s.MJD), max(end, s.MJD)
 		}
 	}

@@ -17,7 +17,7 @@ type DeadLetterTopic struct {
 
 // Keep implements [DeadLetters].
 func (d DeadLetterTopic) Keep(ctx context.Context, letter DeadLetter) error {
-	err := d.Topic.Write(ctx, Record{letter.Key, letter.Value, map[string]string{"snblend.origin": letter.Origin, "snblend.reason": letter.Reason}})
+	err := d.Topic.Write(ctx, Record{Key: letter.Key, Value: letter.Value, Headers: map[string]string{"snblend.origin": letter.Origin, "snblend.reason": letter.Reason}})
 	if errors.Is(err, ErrTooLarge) && d.Oversize != nil {
 		return d.Oversize.Keep(ctx, letter)
 	}

@@ -107,7 +107,7 @@ func (f *File) Send(ctx context.Context, events []schemas.Candidate) error {
 
 func (f *File) append(ctx context.Context, events []schemas.Candidate) error {
 	if !f.avro {
-		return Stream{f.file}.Send(ctx, events)
+		return Stream{W: f.file}.Send(ctx, events)
 	}
 	if _, err := f.file.Seek(0, io.SeekStart); err != nil {
 		return err
@@ -118,7 +118,8 @@ func (f *File) append(ctx context.Context, events []schemas.Candidate) error {
 // Close implements [Sink]. An Avro file without events still gets its header.
 func (f *File) Close() error {
 	var err error
-	if info, statErr := f.file.Stat(); f.avro && statErr == nil && info.Size() == 0 {
+	info, statErr := f.file.Stat()
+	if f.avro && statErr == nil && info.Size() == 0 {
 		err = schemas.WriteCandidates(f.file)
 	}
 	return errors.Join(err, f.file.Close(), f.lock.Close())

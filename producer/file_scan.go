@@ -34,7 +34,8 @@ func scanLines(file *os.File, visit func(schemas.Candidate)) (size int64, err er
 		} else if err != nil {
 			return 0, err
 		}
-		if size += int64(len(line)); len(bytes.TrimSpace(line)) == 0 {
+		size += int64(len(line))
+		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
 		c, err := schemas.DecodeCandidate(line)

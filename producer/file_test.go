@@ -121,7 +121,7 @@ func TestAFileHasOneWriter(t *testing.T) {
 func TestADeadLetterIsKeptOnceAndByteForByte(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "dead")
 	for range 2 {
-		testenv.Must(t, DeadLetterFolder(dir).Keep(t.Context(), DeadLetter{"../topic[0]@1", "why", []byte("k"), []byte("\x00\xff")}))
+		testenv.Must(t, DeadLetterFolder(dir).Keep(t.Context(), DeadLetter{Origin: "../topic[0]@1", Reason: "why", Key: []byte("k"), Value: []byte("\x00\xff")}))
 	}
 	var contents []string
 	for _, entry := range testenv.Value(os.ReadDir(dir))(t) {

@@ -35,7 +35,8 @@ func newService(gap time.Duration) service {
 
 // checkURL does not quote the URL, which may be a secret.
 func checkURL(text string) error {
-	if u, err := url.Parse(text); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+	u, err := url.Parse(text)
+	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
 		return errors.New("url must start with https:// or http:// and name a host")
 	}
 	return nil
@@ -71,7 +72,8 @@ func (s *service) call(ctx context.Context, method, address string, header http.
 	request.Header.Set("User-Agent", "snblend")
 	response, err := s.client.Do(request)
 	s.next = time.Now().Add(s.gap)
-	if failed, ok := errors.AsType[*url.Error](err); ok {
+	failed, ok := errors.AsType[*url.Error](err)
+	if ok {
 		return nil, failed.Err // without the URL
 	} else if err != nil {
 		return nil, err
@@ -82,15 +84,17 @@ func (s *service) call(ctx context.Context, method, address string, header http.
 		return answer, err
 	}
 	s.next = s.next.Add(retryAfter(response.Header.Get("Retry-After")))
-	return nil, &refusal{response.StatusCode, answer}
+	return nil, &refusal{status: response.StatusCode, body: answer}
 }
 
 func retryAfter(value string) time.Duration {
 	const longest = time.Hour
-	if seconds, err := strconv.Atoi(value); err == nil {
+	seconds, err := strconv.Atoi(value)
+	if err == nil {
 		return time.Duration(min(max(seconds, 0), int(longest.Seconds()))) * time.Second
 	}
-	if at, err := http.ParseTime(value); err == nil {
+	at, err := http.ParseTime(value)
+	if err == nil {
 		return min(max(time.Until(at), 0), longest)
 	}
 	return 0

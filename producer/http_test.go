@@ -163,7 +163,8 @@ func (p *portal) serve(t *testing.T) string {
 				p.points[fmt.Sprint(in.MJD[i], " ", in.Filter[i], " ", in.Flux[i], in.FluxErr[i], in.ZP)] = true
 			}
 		case route == "GET /api/sources/ZTF1/annotations":
-			if data = `[{"id": 3, "origin": "other"}]`; p.annotation != "" {
+			data = `[{"id": 3, "origin": "other"}]`
+			if p.annotation != "" {
 				data = `[{"id": 3, "origin": "other"}, {"id": 7, "origin": "snblend"}]`
 			}
 		case route == "POST /api/sources/ZTF1/annotations" && p.annotation == "", route == "PUT /api/sources/ZTF1/annotations/7":

@@ -86,7 +86,7 @@ func TestOnRealKafka(t *testing.T) {
 		testenv.Equal(t, "score, points and withheld", fmt.Sprint(got[1].Score, len(got[1].Photometry), got[1].Withheld), "7 0 5000")
 
 		dir := t.TempDir()
-		testenv.Must(t, DeadLetterTopic{sink.topic, DeadLetterFolder(dir)}.Keep(t.Context(), DeadLetter{Value: make([]byte, 50000)}))
+		testenv.Must(t, DeadLetterTopic{Topic: sink.topic, Oversize: DeadLetterFolder(dir)}.Keep(t.Context(), DeadLetter{Value: make([]byte, 50000)}))
 		testenv.Equal(t, "files", len(testenv.Value(os.ReadDir(dir))(t)), 2)
 	})
 }

@@ -29,4 +29,4 @@ type identity struct {
 	sequence int
 }
 
-func identityOf(c schemas.Candidate) identity { return identity{c.ID, c.Sequence} }
+func identityOf(c schemas.Candidate) identity { return identity{id: c.ID, sequence: c.Sequence} }

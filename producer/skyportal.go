@@ -45,7 +45,7 @@ func NewSkyPortal(s SkyPortalSettings) (*SkyPortal, error) {
 		return nil, errors.New("token and filter_ids are needed")
 	}
 	// The server allows five requests a second unless it is told otherwise.
-	return &SkyPortal{newService(time.Second / 5), s}, checkURL(s.URL)
+	return &SkyPortal{service: newService(time.Second / 5), settings: s}, checkURL(s.URL)
 }
 
 // Send implements [Sink].
@@ -65,12 +65,14 @@ func ask[T any](ctx context.Context, s *SkyPortal, method, route string, request
 	var body []byte
 	var err error
 	if request != nil {
-		if body, err = json.Marshal(request); err != nil {
+		body, err = json.Marshal(request)
+		if err != nil {
 			return nil, err
 		}
 	}
 	header := http.Header{"Authorization": {"token " + s.settings.Token}}
-	if body, err = s.call(ctx, method, strings.TrimRight(s.settings.URL, "/")+"/api/"+route, header, body); err != nil {
+	body, err = s.call(ctx, method, strings.TrimRight(s.settings.URL, "/")+"/api/"+route, header, body)
+	if err != nil {
 		return nil, fmt.Errorf("%s %s: %w", method, route, err)
 	}
 	var answer struct {
@@ -125,7 +127,8 @@ func (s *SkyPortal) candidate(ctx context.Context, c schemas.Candidate) error {
 		PassedAt  string  `json:"passed_at"` // from the alert, so that a repeat is the same row
 	}{ID: c.Object, RA: c.RA, Dec: c.Dec, FilterIDs: filters, PassedAt: lightcurve.UTC(c.MJD).Format("2006-01-02T15:04:05")})
 	// Older servers answer a repeat with the name of the index that it breaks.
-	if refused, ok := errors.AsType[*refusal](err); ok && bytes.Contains(refused.body, []byte("candidates_main_index")) {
+	refused, ok := errors.AsType[*refusal](err)
+	if ok && bytes.Contains(refused.body, []byte("candidates_main_index")) {
 		return nil
 	}
 	return err

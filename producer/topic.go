@@ -67,7 +67,8 @@ func (t *Topic) connect() error {
 	if err != nil {
 		return err
 	}
-	if t.client, err = kafka.NewProducer(config); err != nil {
+	t.client, err = kafka.NewProducer(config)
+	if err != nil {
 		return t.connection.Explain(err)
 	}
 	// Faults of the connection show as failed deliveries; unread, their events would pile up.
@@ -97,7 +98,8 @@ func (t *Topic) create(ctx context.Context) error {
 	defer admin.Close()
 	results, err := admin.CreateTopics(ctx, []kafka.TopicSpecification{{Topic: t.name, NumPartitions: -1, ReplicationFactor: -1}})
 	for _, result := range results {
-		if code := result.Error.Code(); code != kafka.ErrNoError && code != kafka.ErrTopicAlreadyExists {
+		code := result.Error.Code()
+		if code != kafka.ErrNoError && code != kafka.ErrTopicAlreadyExists {
 			err = result.Error
 		}
 	}

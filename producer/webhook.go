@@ -35,9 +35,11 @@ func NewWebhook(s WebhookSettings) (*Webhook, error) {
 		return nil, err
 	}
 	w := &Webhook{service: newService(0), url: s.URL, key: []byte(s.Secret)}
-	if encoded, ok := strings.CutPrefix(s.Secret, "whsec_"); ok {
+	encoded, ok := strings.CutPrefix(s.Secret, "whsec_")
+	if ok {
 		var err error
-		if w.key, err = base64.StdEncoding.DecodeString(encoded); err != nil {
+		w.key, err = base64.StdEncoding.DecodeString(encoded)
+		if err != nil {
 			return nil, errors.New("secret starts with whsec_, and the rest is not base64")
 		}
 	}

@@ -87,14 +87,15 @@ func (s *Store) addObjects(ctx context.Context, keys []string, news []Object) (t
 
 // objectOf leaves the points as they are, since merging sorts and sifts them anyway.
 func objectOf(a alert.Alert) (Object, bool) {
-	o := Object{Key: Key{a.Survey, a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Nearest: a.Nearest, Galaxy: a.Galaxy, Points: a.Points, Origin: a.Origin}
+	o := Object{Key: Key{Survey: a.Survey, Name: a.Object}, RA: a.RA, Dec: a.Dec, MJD: a.MJD, Nearest: a.Nearest, Galaxy: a.Galaxy, Points: a.Points, Origin: a.Origin}
 	// An object holds its own survey's points alone.
 	qualified := func(p lightcurve.Point) bool { return len(p.Band) > 1 }
 	if slices.ContainsFunc(o.Points, qualified) {
 		o.Points = slices.DeleteFunc(slices.Clone(o.Points), qualified)
 	}
 	if !lightcurve.PlausibleMJD(o.MJD) || !slices.ContainsFunc(o.Points, lightcurve.Point.Valid) {
-		if o.Points = lightcurve.Merge(o.Points, nil); len(o.Points) == 0 {
+		o.Points = lightcurve.Merge(o.Points, nil)
+		if len(o.Points) == 0 {
 			return o, false
 		}
 		if !lightcurve.PlausibleMJD(o.MJD) {

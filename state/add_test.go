@@ -99,7 +99,8 @@ func expiry(t *testing.T, fresh func() *Store) {
 	add(t, s, alerts...)
 	var reports []Report
 	for _, job := range testenv.Value(s.Claim(ctx, Changed, len(alerts), time.Minute))(t) {
-		if reports = append(reports, Report{Job: job, Next: Settled}); job.Key == key("candidate") {
+		reports = append(reports, Report{Job: job, Next: Settled})
+		if job.Key == key("candidate") {
 			reports[len(reports)-1] = announce(job, "e")
 		}
 	}

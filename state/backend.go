@@ -28,7 +28,7 @@ func (r *record) entries() []entry {
 	if r == nil {
 		return nil
 	}
-	all := []entry{{expirable, r.ID(), r.MJD}}
+	all := []entry{{index: expirable, key: r.ID(), score: r.MJD}}
 	if len(r.History) > 0 {
 		all[0].index = announced
 	}
@@ -40,7 +40,7 @@ func (r *record) entries() []entry {
 		all = append(all, entry{index: revised, key: r.ID(), score: float64(r.written.revised)})
 	}
 	if r.Stage != Settled {
-		all = append(all, entry{index(r.Stage), r.ID(), float64(r.rank)})
+		all = append(all, entry{index: index(r.Stage), key: r.ID(), score: float64(r.rank)})
 	}
 	return all
 }

@@ -49,7 +49,8 @@ func openBolt(dir string, options Options) (*boltBackend, error) {
 	b := &boltBackend{name: "state " + dir, locks: map[string]boltLock{}}
 	if dir == "" {
 		var err error
-		if dir, err = os.MkdirTemp("", "snblend-"); err != nil {
+		dir, err = os.MkdirTemp("", "snblend-")
+		if err != nil {
 			return nil, fmt.Errorf("temporary state: %w", err)
 		}
 		// The open file outlives its name, so not even kill -9 leaves it behind.
@@ -186,7 +187,8 @@ func (b *boltBackend) swap(_ context.Context, changes []change) ([]bool, error) 
 		records := tx.Bucket(recordBucket)
 		for i, c := range changes {
 			stored := records.Get([]byte(c.key))
-			if made[i] = bytes.Equal(stored[:min(len(stored), revisionSize)], c.revision); !made[i] {
+			made[i] = bytes.Equal(stored[:min(len(stored), revisionSize)], c.revision)
+			if !made[i] {
 				continue
 			}
 			err := errors.Join(put(records, c.key, c.record), reindex(tx, c), post(tx, c))

@@ -34,7 +34,7 @@ func boltEntry(in index, key []byte) entry {
 	} else {
 		bits &^= signBit
 	}
-	return entry{in, string(key[scoreSize:]), math.Float64frombits(bits)}
+	return entry{index: in, key: string(key[scoreSize:]), score: math.Float64frombits(bits)}
 }
 
 func reindex(tx *bolt.Tx, c change) error {
@@ -44,7 +44,8 @@ func reindex(tx *bolt.Tx, c change) error {
 			return err
 		}
 		key, adding := e.boltKey(), i >= len(c.remove)
-		if present := bucket.Get(key) != nil; present == adding {
+		present := bucket.Get(key) != nil
+		if present == adding {
 			continue
 		}
 		size, value := bucket.Sequence()-1, []byte(nil)

@@ -44,7 +44,8 @@ func (b *boltBackend) pending(_ context.Context, sink string, limit int) (found 
 		for id, value := cursor.First(); id != nil && len(found) < limit; id, value = cursor.Next() {
 			r := reader{data: value}
 			p := Pending{Since: time.UnixMilli(r.int()), Key: parseKey(r.text()), id: string(id)}
-			if p.Body = bytes.Clone(r.data); r.bad {
+			p.Body = bytes.Clone(r.data)
+			if r.bad {
 				return fmt.Errorf("%w: the outbox of %s is damaged; restore the state from a backup", ErrUnreadable, sink)
 			}
 			found = append(found, p)
@@ -86,9 +87,10 @@ type boltLock struct {
 func (b *boltBackend) lock(_ context.Context, name, owner string, ttl time.Duration) (bool, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if held := b.locks[name]; held.owner != owner && time.Now().Before(held.until) {
+	held := b.locks[name]
+	if held.owner != owner && time.Now().Before(held.until) {
 		return false, nil
 	}
-	b.locks[name] = boltLock{owner, time.Now().Add(ttl)}
+	b.locks[name] = boltLock{owner: owner, until: time.Now().Add(ttl)}
 	return true, nil
 }

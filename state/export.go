@@ -124,7 +124,7 @@ func (s *Store) undelivered(ctx context.Context) (map[Key][]exportPending, error
 			return nil, err
 		}
 		for _, p := range pending {
-			all[p.Key] = append(all[p.Key], exportPending{sink, p.Body})
+			all[p.Key] = append(all[p.Key], exportPending{Sink: sink, Body: p.Body})
 		}
 	}
 	return all, nil

@@ -79,14 +79,14 @@ func TestImportRefusesWhatIsNotAWholeExport(t *testing.T) {
 	text := exported(t, s)
 	lines := strings.SplitAfter(text, "\n")
 	for name, c := range map[string]struct{ text, want string }{
-		"empty":        {"", "not what"},
-		"events":       {`{"format":1}`, "not what"},
-		"newer":        {`{"snblend_state":2}`, "format 2"},
-		"no trailer":   {strings.Join(lines[:4], ""), "cut short after 3"},
-		"torn line":    {text[:len(lines[0])+20], "cut short after 0"},
-		"line missing": {lines[0] + strings.Join(lines[2:], ""), "should end after 6"},
-		"two exports":  {text + text, "should end after 6"},
-		"bad point":    {strings.Replace(text, `"fluxerr":7`, `"fluxerr":-7`, 1), "bad name, stage or point"},
+		"empty":        {text: "", want: "not what"},
+		"events":       {text: `{"format":1}`, want: "not what"},
+		"newer":        {text: `{"snblend_state":2}`, want: "format 2"},
+		"no trailer":   {text: strings.Join(lines[:4], ""), want: "cut short after 3"},
+		"torn line":    {text: text[:len(lines[0])+20], want: "cut short after 0"},
+		"line missing": {text: lines[0] + strings.Join(lines[2:], ""), want: "should end after 6"},
+		"two exports":  {text: text + text, want: "should end after 6"},
+		"bad point":    {text: strings.Replace(text, `"fluxerr":7`, `"fluxerr":-7`, 1), want: "bad name, stage or point"},
 	} {
 		if _, err := open(t, "", Options{}).Import(t.Context(), strings.NewReader(c.text)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)

@@ -58,11 +58,12 @@ func (s *Store) finish(r *record, report *Report) *edit {
 	if report.Failure != "" {
 		r.Failures, r.Error = r.Failures+1, report.Failure
 	}
-	if event := report.Event; event != nil {
+	event := report.Event
+	if event != nil {
 		r.History = append(r.History[max(0, len(r.History)+1-MaxHistory):], event.Notice)
 		e.event = event.Body
 		for _, sink := range event.Sinks {
-			e.outbox = append(e.outbox, outgoing{sink, event.Body})
+			e.outbox = append(e.outbox, outgoing{sink: sink, body: event.Body})
 		}
 	}
 	next := report.Next

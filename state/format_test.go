@@ -81,7 +81,7 @@ func randomRecord(rng *rand.Rand) *record {
 	r := &record{rank: rng.Int64(), lease: rng.Uint64(), stale: true, priority: 3, placed: true, unshared: 2, neighbours: []string{"lsst:1"}, Object: Object{
 		Key: key("o"), RA: rng.Float64(), Dec: -1, MJD: 6e4, Trimmed: true, Stage: Held, Failures: 2, Lapses: 3, Error: "é",
 		Outcome:         Outcome{Verdict: "v", Reasons: []string{"", "r"}, Input: "i", Night: 5, Probability: 0.5, Memo: []byte{0, 1}, Settings: "s"},
-		CounterpartOnly: true, History: []Notice{{"id", 4, true, 6.5}}, Points: lightcurve.Curve{},
+		CounterpartOnly: true, History: []Notice{{ID: "id", Sequence: 4, Stands: true, MJD: 6.5}}, Points: lightcurve.Curve{},
 		Nearest: alert.Nearest{Distance: new(rng.Float64()), Mag: new(19.5)}, Clearest: Sighting{RA: 1, Dec: 2, SNR: 3},
 		Galaxy: alert.Galaxy{Source: []alert.GalaxySource{alert.Sherlock, "own"}[rng.IntN(2)], Z: new(0.1), ZErr: new(0.25), Offset: new(2.0), AGN: true, SNR: 7},
 	}}

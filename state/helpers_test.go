@@ -30,7 +30,7 @@ func fakeClock(s *Store) (advance func(time.Duration)) {
 	return func(d time.Duration) { now = now.Add(d) }
 }
 
-func key(name string) Key { return Key{alert.ZTF, name} }
+func key(name string) Key { return Key{Survey: alert.ZTF, Name: name} }
 
 // alertOf has a point on each of the given days, and is triggered by the last.
 func alertOf(name string, days ...int) alert.Alert {

@@ -118,7 +118,7 @@ func (s *Store) importBatch(ctx context.Context, lines []exportLine) error {
 		}
 		e := &edit{record: r, event: line.LastEvent}
 		for _, p := range line.Undelivered {
-			e.outbox = append(e.outbox, outgoing{p.Sink, p.Body})
+			e.outbox = append(e.outbox, outgoing{sink: p.Sink, body: p.Body})
 		}
 		return e
 	})

@@ -27,7 +27,7 @@ func (k Key) Valid() bool {
 
 func parseKey(s string) Key {
 	survey, object, _ := strings.Cut(s, ":")
-	return Key{alert.Survey(survey), object}
+	return Key{Survey: alert.Survey(survey), Name: object}
 }
 
 // Stage says what an object is waiting for.

@@ -164,7 +164,8 @@ func (s *Store) Busy(ctx context.Context) (bool, error) {
 	// Objects move both ways between the two, so one that moves while they are
 	// read in turn is caught by reading the first again.
 	for _, stage := range []Stage{Changed, Due, Changed} {
-		if found, err := s.backend.lowest(ctx, index(stage), math.Inf(-1), math.Inf(1), 1); err != nil || len(found) > 0 {
+		found, err := s.backend.lowest(ctx, index(stage), math.Inf(-1), math.Inf(1), 1)
+		if err != nil || len(found) > 0 {
 			return err == nil, err
 		}
 	}

@@ -144,8 +144,8 @@ func outboxLock(t *testing.T, fresh func() *Store) {
 		ttl         time.Duration
 		want        bool
 	}{
-		{"a", "x", time.Hour, true}, {"a", "y", time.Hour, false}, {"b", "y", time.Hour, true}, {"a", "x", time.Hour, true},
-		{"a", "y", 0, false}, {"a", "y", time.Hour, false}, {"a", "x", 0, true}, {"a", "y", time.Hour, true},
+		{sink: "a", owner: "x", ttl: time.Hour, want: true}, {sink: "a", owner: "y", ttl: time.Hour, want: false}, {sink: "b", owner: "y", ttl: time.Hour, want: true}, {sink: "a", owner: "x", ttl: time.Hour, want: true},
+		{sink: "a", owner: "y", ttl: 0, want: false}, {sink: "a", owner: "y", ttl: time.Hour, want: false}, {sink: "a", owner: "x", ttl: 0, want: true}, {sink: "a", owner: "y", ttl: time.Hour, want: true},
 	} {
 		testenv.Equal(t, fmt.Sprint("step ", i), testenv.Value(s.LockOutbox(t.Context(), step.sink, step.owner, step.ttl))(t), step.want)
 	}

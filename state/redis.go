@@ -75,7 +75,8 @@ func (b *redisBackend) get(ctx context.Context, keys ...string) ([][]byte, error
 	})
 	values := make([][]byte, len(keys))
 	for i, reply := range replies {
-		if value, missing := reply.Bytes(); missing == nil {
+		value, missing := reply.Bytes()
+		if missing == nil {
 			values[i] = value
 		}
 	}

@@ -44,7 +44,8 @@ func openRedis(ctx context.Context, location string, options Options) (*redisBac
 	if strings.ContainsAny(b.prefix, "{}") {
 		return nil, fmt.Errorf("the Redis prefix %q has braces, which a cluster reads as a hash tag; leave them out", b.prefix)
 	}
-	if b.client, err = connect(ctx, universal); err != nil {
+	b.client, err = connect(ctx, universal)
+	if err != nil {
 		advice := "check the address, that the server is up, and whether it wants redis:// or rediss://"
 		if redis.IsAuthError(err) {
 			advice = "check redis.username and redis.password"
@@ -117,19 +118,22 @@ func (o RedisOptions) parse(location string) (*redis.UniversalOptions, error) {
 		MasterName: o.SentinelMaster, SentinelPassword: o.SentinelPassword,
 		ContextTimeoutEnabled: true, ReadTimeout: 15 * time.Second, WriteTimeout: 15 * time.Second,
 	}
-	if at := strings.LastIndex(rest, "@"); at >= 0 {
+	at := strings.LastIndex(rest, "@")
+	if at >= 0 {
 		user, password, _ := strings.Cut(rest[:at], ":")
 		var userErr, passwordErr error
 		u.Username, userErr = url.PathUnescape(user)
 		u.Password, passwordErr = url.PathUnescape(password)
-		if rest = rest[at+1:]; userErr != nil || passwordErr != nil {
+		rest = rest[at+1:]
+		if userErr != nil || passwordErr != nil {
 			return nil, errMalformedURL
 		}
 	}
 	u.Username, u.Password = cmp.Or(o.Username, u.Username), cmp.Or(o.Password, u.Password)
 	hosts, db, _ := strings.Cut(rest, "/")
 	var err error
-	if u.DB, err = strconv.Atoi(cmp.Or(db, "0")); err != nil || u.DB < 0 || (scheme != "redis" && scheme != "rediss") {
+	u.DB, err = strconv.Atoi(cmp.Or(db, "0"))
+	if err != nil || u.DB < 0 || (scheme != "redis" && scheme != "rediss") {
 		return nil, errMalformedURL
 	}
 	for addr := range strings.SplitSeq(hosts, ",") {
@@ -157,7 +161,8 @@ func (o RedisOptions) tls() (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("redis.ca_file: %w", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(text) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(text) {
 			return nil, fmt.Errorf("redis.ca_file: %s holds no PEM certificate", o.CAFile)
 		}
 	}

@@ -24,7 +24,8 @@ func (b *redisBackend) pending(ctx context.Context, sink string, limit int) ([]P
 	for depth, more := 0, true; more; depth++ {
 		more = false
 		for _, reply := range replies {
-			if messages := reply.Val(); depth < len(messages) && len(found) < limit {
+			messages := reply.Val()
+			if depth < len(messages) && len(found) < limit {
 				found, more = append(found, pendingOf(messages[depth])), true
 			}
 		}
@@ -55,7 +56,8 @@ func (b *redisBackend) backlog(ctx context.Context) (map[string]int, error) {
 	counts := map[string]int{}
 	for _, reply := range replies {
 		for _, sink := range reply.Val() {
-			if _, counted := counts[sink]; err == nil && !counted {
+			_, counted := counts[sink]
+			if err == nil && !counted {
 				counts[sink], err = b.sum(ctx, func(pipe redis.Pipeliner, shard int) *redis.IntCmd {
 					return pipe.XLen(ctx, b.outboxKey(shard, sink))
 				})

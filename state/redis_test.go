@@ -136,7 +136,7 @@ func TestADeletedRecordBlocksNoQueue(t *testing.T) {
 // A client sends a script again when it has lost the reply.
 func TestASwapThatIsSentTwiceCountsOnce(t *testing.T) {
 	s := open(t, "redis://"+miniredis.RunT(t).Addr(), Options{})
-	c := change{key: "ztf:o", record: (&record{}).encode(), outbox: []outgoing{{"a", []byte("e")}}}
+	c := change{key: "ztf:o", record: (&record{}).encode(), outbox: []outgoing{{sink: "a", body: []byte("e")}}}
 	for range 2 {
 		testenv.Equal(t, "made", testenv.Value(s.backend.swap(t.Context(), []change{c}))(t), []bool{true})
 	}

@@ -71,14 +71,16 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 		return nil, err
 	}
 	if IsServer(location) {
-		if s.backend, err = openRedis(ctx, location, options); err != nil {
+		s.backend, err = openRedis(ctx, location, options)
+		if err != nil {
 			return nil, err
 		}
 		return s, nil
 	}
 	if options.Visit && location != "" {
 		// With no answer, the folder is free, or its holder does not share it.
-		if s.backend, err = visit(ctx, location); err == nil {
+		s.backend, err = visit(ctx, location)
+		if err == nil {
 			return s, nil
 		}
 	}
@@ -188,7 +190,8 @@ func (s *Store) Expire(ctx context.Context, before float64) (int, error) {
 			return &edit{}
 		})
 		// Behind a long queue, the rest can wait for a later call.
-		if total, kept = total+len(edits), seen-len(edits); err != nil || seen < limit || kept >= 10*batchSize {
+		total, kept = total+len(edits), seen-len(edits)
+		if err != nil || seen < limit || kept >= 10*batchSize {
 			return total, err
 		}
 	}
@@ -219,7 +222,8 @@ func (s *Store) Stats(ctx context.Context) (Stats, error) {
 	counts := map[index]int{}
 	for _, in := range indexes {
 		var err error
-		if counts[in], err = s.backend.count(ctx, in); err != nil {
+		counts[in], err = s.backend.count(ctx, in)
+		if err != nil {
 			return Stats{}, err
 		}
 	}

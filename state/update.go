@@ -42,7 +42,8 @@ func (s *Store) update(ctx context.Context, keys []string, decide rule) ([]*edit
 			if err != nil {
 				return nil, err
 			}
-			if edits[i] = e; e != nil {
+			edits[i] = e
+			if e != nil {
 				changes, changed = append(changes, c), append(changed, i)
 			}
 		}
@@ -68,7 +69,8 @@ func plan(key string, stored []byte, decide func(*record) *edit) (change, *edit,
 	var r *record
 	if stored != nil {
 		var err error
-		if r, err = decodeRecord(key, stored); err != nil {
+		r, err = decodeRecord(key, stored)
+		if err != nil {
 			return c, nil, err
 		}
 		c.revision, c.replaced = stored[:revisionSize], stored
@@ -126,7 +128,8 @@ const batchSize = 500
 func (s *Store) sweep(ctx context.Context, in index, lo, hi float64, decide func(*record) *edit) (int, error) {
 	for total := 0; ; {
 		edits, seen, err := s.updateLowest(ctx, in, lo, hi, batchSize, decide)
-		if total += len(edits); err != nil || seen < batchSize {
+		total += len(edits)
+		if err != nil || seen < batchSize {
 			return total, err
 		}
 	}

@@ -36,7 +36,7 @@ func walk(path string, above []fs.FileInfo, yield func(Entry, error) bool) bool 
 		return yield(Entry{Path: path}, err)
 	case !info.IsDir():
 		// A pipe is read only when it is named: one met in a folder would block.
-		return above != nil && !info.Mode().IsRegular() || yield(Entry{path, info.Size()}, nil)
+		return above != nil && !info.Mode().IsRegular() || yield(Entry{Path: path, Size: info.Size()}, nil)
 	case slices.ContainsFunc(above, func(dir fs.FileInfo) bool { return os.SameFile(dir, info) }):
 		return true
 	}

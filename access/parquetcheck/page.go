@@ -27,7 +27,8 @@ func checkPage(page *format.PageHeader, data []byte, leaf parquet.LeafColumn, co
 	switch page.Type {
 	case format.DataPage:
 		h := page.DataPageHeader.V
-		if data, err = unpack(data, size, codec); err != nil {
+		data, err = unpack(data, size, codec)
+		if err != nil {
 			return 0, err
 		}
 		s := scanner{data: data}
@@ -45,7 +46,8 @@ func checkPage(page *format.PageHeader, data []byte, leaf parquet.LeafColumn, co
 		if h.IsCompressed.Valid && !h.IsCompressed.V {
 			codec = format.Uncompressed
 		}
-		if s.data, err = unpack(s.data, size, codec); err != nil {
+		s.data, err = unpack(s.data, size, codec)
+		if err != nil {
 			return 0, err
 		}
 		return s.checkValues(h.Encoding, h.NumValues)

@@ -85,7 +85,8 @@ func (c *container) start(args []string) *testenv.Process {
 		}
 		line = append(line, v.Name+"="+c.moved(v.Value))
 	}
-	if line = append(line, c.Command...); len(c.Command) == 0 {
+	line = append(line, c.Command...)
+	if len(c.Command) == 0 {
 		line = append(line, binary)
 	}
 	for _, arg := range args {

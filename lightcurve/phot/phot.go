@@ -61,7 +61,8 @@ func ZTFSign(text string) float64 {
 // leaves the flux sound: no reference source within 5", as for any hostless supernova.
 func ZTFForcedUsable(status string) bool {
 	for code := range strings.SplitSeq(status, ",") {
-		if code = strings.TrimSuffix(strings.TrimSpace(code), ".0"); code != "" && code != "0" && code != "57" {
+		code = strings.TrimSuffix(strings.TrimSpace(code), ".0")
+		if code != "" && code != "0" && code != "57" {
 			return false
 		}
 	}

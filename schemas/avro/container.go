@@ -39,7 +39,8 @@ func readHeader(data []byte) (header, error) {
 		}
 	}
 	h.sync = c.take(syncBytes)
-	if h.size = c.pos; c.err != nil || h.schema == nil {
+	h.size = c.pos
+	if c.err != nil || h.schema == nil {
 		return h, errors.New("the Avro container's header is damaged or cut short")
 	}
 	return h, nil
@@ -68,8 +69,9 @@ func (d *Decoder[T]) Container(data []byte, use func(*T) error) error {
 		if file.err != nil || !bytes.Equal(sync, h.sync) {
 			return errors.New("a block of the Avro container is damaged or cut short")
 		}
-		if block, err = decompress(h.codec, block, room); errors.Is(err, errNoRoom) {
-			return fmt.Errorf("it expands %w", &LimitError{"decompressed_bytes", d.limits.DecompressedBytes})
+		block, err = decompress(h.codec, block, room)
+		if errors.Is(err, errNoRoom) {
+			return fmt.Errorf("it expands %w", &LimitError{Setting: "decompressed_bytes", Limit: d.limits.DecompressedBytes})
 		} else if err != nil {
 			return fmt.Errorf("codec %.40q: %w", h.codec, err)
 		}
@@ -77,7 +79,8 @@ func (d *Decoder[T]) Container(data []byte, use func(*T) error) error {
 		// A wrong schema explains a senseless record best, so that verdict comes first.
 		var refusal error
 		for n := body.count(count); n > 0 && body.err == nil; n-- {
-			if record := d.next(&body, read); body.err == nil && refusal == nil {
+			record := d.next(&body, read)
+			if body.err == nil && refusal == nil {
 				refusal = use(record)
 			}
 		}

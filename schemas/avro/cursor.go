@@ -45,7 +45,8 @@ func (c *cursor) longAt(pos int) (int64, int) {
 	}
 	if len(rest) > 8 { // ids take up to nine bytes, and a loop over them would cost a fifth of all decoding
 		word := binary.LittleEndian.Uint64(rest)
-		if ends := ^word & 0x8080808080808080; ends != 0 {
+		ends := ^word & 0x8080808080808080
+		if ends != 0 {
 			return unzigzag(sevens(word & (ends ^ (ends - 1)))), pos + 1 + bits.TrailingZeros64(ends)/8
 		} else if rest[8] < 0x80 {
 			return unzigzag(sevens(word) | uint64(rest[8])<<56), pos + 9
@@ -111,7 +112,7 @@ func (c *cursor) count(n int64) int {
 	case n < 0:
 		c.fail(errLength)
 	case n > int64(c.maxItems-c.items):
-		c.fail(&LimitError{"array_items", c.maxItems})
+		c.fail(&LimitError{Setting: "array_items", Limit: c.maxItems})
 	}
 	if c.err != nil {
 		return 0

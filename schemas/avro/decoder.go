@@ -59,7 +59,7 @@ func (d *Decoder[T]) body(schema []byte, c cursor) (*T, error) {
 
 func (d *Decoder[T]) reader(schema []byte) (reader, error) {
 	if len(schema) > d.limits.SchemaBytes {
-		return nil, fmt.Errorf("writer schema: %w", &LimitError{"schema_bytes", d.limits.SchemaBytes})
+		return nil, fmt.Errorf("writer schema: %w", &LimitError{Setting: "schema_bytes", Limit: d.limits.SchemaBytes})
 	}
 	if c := d.last.Load(); c != nil && bytes.Equal(c.text, schema) {
 		return c.read, c.err

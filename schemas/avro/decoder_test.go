@@ -90,7 +90,7 @@ func TestContainersInEveryCodecWholeAndSplit(t *testing.T) {
 	for _, codec := range []string{"null", "deflate", "snappy"} {
 		data, n := sampleContainer(t, codec, 3, 2), int64(0)
 		check := func(s *sample) error {
-			if want := (sample{1<<60 + n%6, &row{known(1.5), "r"}, []row{{Band: "g"}, {}, {Band: "g"}}}); !reflect.DeepEqual(*s, want) {
+			if want := (sample{ID: 1<<60 + n%6, First: &row{Flux: known(1.5), Band: "r"}, Rows: []row{{Band: "g"}, {}, {Band: "g"}}}); !reflect.DeepEqual(*s, want) {
 				t.Errorf("%s: record %d is %+v", codec, n, s)
 			}
 			n++
@@ -154,7 +154,8 @@ func anyType(t *rapid.T, depth int, names *int) (schema, branch string, value an
 		schema, _, value = anyType(t, depth-1, names)
 		return `{"type":"map","values":` + schema + `}`, "map", map[string]any{"k": value}
 	case 11:
-		if schema, branch, value = anyType(t, depth-1, names); branch == "null" || branch == "" {
+		schema, branch, value = anyType(t, depth-1, names)
+		if branch == "null" || branch == "" {
 			return schema, branch, value
 		}
 		value = rapid.SampledFrom([]any{nil, goavro.Union(branch, value)}).Draw(t, "v")

@@ -65,7 +65,8 @@ func screenJSON(data []byte, limits Limits) ([]byte, error) {
 			out = append(out, data[start:min(i+1, len(data))]...)
 			continue
 		case 'N', 'I', '-':
-			if n := nonFinite(data[i:]); n > 0 {
+			n := nonFinite(data[i:])
+			if n > 0 {
 				out, i = append(out, "null"...), i+n-1
 				continue
 			}
@@ -81,10 +82,10 @@ func screenJSON(data []byte, limits Limits) ([]byte, error) {
 			keys++
 		}
 		if len(open) > limits.SchemaDepth {
-			return nil, fmt.Errorf("the JSON nests %w", &LimitError{"schema_depth", limits.SchemaDepth})
+			return nil, fmt.Errorf("the JSON nests %w", &LimitError{Setting: "schema_depth", Limit: limits.SchemaDepth})
 		}
 		if items+keys/membersPerItem > limits.ArrayItems {
-			return nil, fmt.Errorf("the JSON's values are %w", &LimitError{"array_items", limits.ArrayItems})
+			return nil, fmt.Errorf("the JSON's values are %w", &LimitError{Setting: "array_items", Limit: limits.ArrayItems})
 		}
 		out = append(out, data[i])
 	}
@@ -165,7 +166,8 @@ func assignText(text string, v reflect.Value) error {
 			return fmt.Errorf("is %.40q, not a number", text)
 		}
 		var n Number
-		if n.set(x); n.Valid {
+		n.set(x)
+		if n.Valid {
 			v.Set(reflect.ValueOf(n))
 		}
 	default:

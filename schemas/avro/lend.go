@@ -41,8 +41,9 @@ func lending(read reader, t reflect.Type) reader {
 			return
 		}
 		spare := reflect.ValueOf(pool.Get())
-		*c.lent = append(*c.lent, loan{spare, pool})
-		if read(c, spare.UnsafePointer()); spare.Elem().Len() > 0 {
+		*c.lent = append(*c.lent, loan{slice: spare, pool: pool})
+		read(c, spare.UnsafePointer())
+		if spare.Elem().Len() > 0 {
 			reflect.NewAt(t, to).Elem().Set(spare.Elem())
 		}
 	}

@@ -18,7 +18,7 @@ func TestLentSlicesCarryNothingOverAndOwnedOnesAreLeftAlone(t *testing.T) {
 		for _, c := range []struct {
 			body []byte
 			want []int64
-		}{{longs(2, 1, 7, 1, 8, 0), []int64{7, 8}}, {longs(2, 0, 0, 0), []int64{0, 0}}, {longs(0), nil}} {
+		}{{body: longs(2, 1, 7, 1, 8, 0), want: []int64{7, 8}}, {body: longs(2, 0, 0, 0), want: []int64{0, 0}}, {body: longs(0), want: nil}} {
 			got, done, err := d.Lend(schema, c.body)
 			if err != nil || !slices.Equal(got.Rows, c.want) || (got.Rows == nil) != (c.want == nil) {
 				t.Fatalf("got %+v, %v; want %v", got, err, c.want)

@@ -73,18 +73,18 @@ func TestInputBeyondALimitIsRefusedInLittleMemory(t *testing.T) {
 		data  []byte
 		limit string
 	}{
-		"deflate":        {rawContainer(plain, "deflate", 1, deflated.Bytes()), "decompressed_bytes"},
-		"snappy":         {rawContainer(plain, "snappy", 1, append(snappy.Encode(nil, zeros), 0, 0, 0, 0)), "decompressed_bytes"},
-		"zstandard":      {rawContainer(plain, "zstandard", 1, zstandard(t, zeros)), "decompressed_bytes"},
-		"records":        {rawContainer(recordOf("a"), "null", 1<<50, nil), "array_items"},
-		"wanted items":   {rawContainer(array("rows", `"null"`), "null", 1, longs(1<<50, 0)), "array_items"},
-		"skipped items":  {rawContainer(array("x", `"null"`), "null", 1, longs(1<<50, 0)), "array_items"},
-		"many blocks":    {rawContainer(array("x", `"null"`), "null", 1, bytes.Repeat(longs(100_000), 1000)), "array_items"},
-		"long schema":    {rawContainer(plain+strings.Repeat(" ", 1<<20), "null", 1, longs(1)), "schema_bytes"},
-		"nested schema":  {rawContainer(strings.Repeat("[", 5000)+strings.Repeat("]", 5000), "null", 1, nil), "schema_depth"},
-		"chained schema": {rawContainer(doubling(100), "null", 1, nil), "schema_depth"},
-		"nested JSON":    {bytes.Repeat([]byte("["), 1<<20), "schema_depth"},
-		"long JSON":      {[]byte(`{"rows":[` + strings.Repeat("{},", 1<<20)), "array_items"},
+		"deflate":        {data: rawContainer(plain, "deflate", 1, deflated.Bytes()), limit: "decompressed_bytes"},
+		"snappy":         {data: rawContainer(plain, "snappy", 1, append(snappy.Encode(nil, zeros), 0, 0, 0, 0)), limit: "decompressed_bytes"},
+		"zstandard":      {data: rawContainer(plain, "zstandard", 1, zstandard(t, zeros)), limit: "decompressed_bytes"},
+		"records":        {data: rawContainer(recordOf("a"), "null", 1<<50, nil), limit: "array_items"},
+		"wanted items":   {data: rawContainer(array("rows", `"null"`), "null", 1, longs(1<<50, 0)), limit: "array_items"},
+		"skipped items":  {data: rawContainer(array("x", `"null"`), "null", 1, longs(1<<50, 0)), limit: "array_items"},
+		"many blocks":    {data: rawContainer(array("x", `"null"`), "null", 1, bytes.Repeat(longs(100_000), 1000)), limit: "array_items"},
+		"long schema":    {data: rawContainer(plain+strings.Repeat(" ", 1<<20), "null", 1, longs(1)), limit: "schema_bytes"},
+		"nested schema":  {data: rawContainer(strings.Repeat("[", 5000)+strings.Repeat("]", 5000), "null", 1, nil), limit: "schema_depth"},
+		"chained schema": {data: rawContainer(doubling(100), "null", 1, nil), limit: "schema_depth"},
+		"nested JSON":    {data: bytes.Repeat([]byte("["), 1<<20), limit: "schema_depth"},
+		"long JSON":      {data: []byte(`{"rows":[` + strings.Repeat("{},", 1<<20)), limit: "array_items"},
 	} {
 		decode := d.JSON
 		if avro.IsContainer(c.data) {

@@ -65,13 +65,13 @@ func parse(text []byte, limits Limits) (*node, error) {
 	if err := json.Unmarshal(text, &tree); err != nil {
 		return nil, fmt.Errorf("not JSON: %w", err)
 	}
-	p := parser{map[string]*node{}, limits.SchemaDepth}
+	p := parser{named: map[string]*node{}, maxDepth: limits.SchemaDepth}
 	return p.parse(tree, "", 1)
 }
 
 func (p parser) parse(tree any, space string, level int) (*node, error) {
 	if level > p.maxDepth {
-		return nil, &LimitError{"schema_depth", p.maxDepth}
+		return nil, &LimitError{Setting: "schema_depth", Limit: p.maxDepth}
 	}
 	switch t := tree.(type) {
 	case string:
@@ -105,10 +105,12 @@ func (p parser) lookUp(name, space string) (*node, error) {
 
 func (p parser) define(t map[string]any, space string, level int) (*node, error) {
 	name, _ := t["name"].(string)
-	if own, ok := t["namespace"].(string); ok {
+	own, ok := t["namespace"].(string)
+	if ok {
 		space = own
 	}
-	if dot := strings.LastIndexByte(name, '.'); dot >= 0 {
+	dot := strings.LastIndexByte(name, '.')
+	if dot >= 0 {
 		space, name = name[:dot], name[dot+1:]
 	}
 	// A long namespace would be copied into every name below it.
@@ -169,8 +171,9 @@ func (p parser) complete(n *node, types []any, space string, level int) (*node, 
 			size = min(size+child.size, hugeSize)
 		}
 	}
-	if n.depth, n.size = depth+1, size; n.depth > p.maxDepth {
-		return nil, &LimitError{"schema_depth", p.maxDepth}
+	n.depth, n.size = depth+1, size
+	if n.depth > p.maxDepth {
+		return nil, &LimitError{Setting: "schema_depth", Limit: p.maxDepth}
 	}
 	n.steps = stepsOf(n)
 	return n, nil

@@ -24,7 +24,8 @@ type pairing struct {
 }
 
 func (p planner) plan(n *node, t reflect.Type) (read reader, err error) {
-	if read = p[pairing{n, t}]; read != nil {
+	read = p[pairing{from: n, to: t}]
+	if read != nil {
 		return read, nil
 	}
 	switch {
@@ -39,12 +40,13 @@ func (p planner) plan(n *node, t reflect.Type) (read reader, err error) {
 	case n.kind == kindRecord && t.Kind() == reflect.Struct && t != numberType:
 		read, err = p.record(n, t)
 	default:
-		if read = scalar(n, t); read == nil {
+		read = scalar(n, t)
+		if read == nil {
 			err = errMismatch
 		}
 	}
 	if err == nil {
-		p[pairing{n, t}] = read
+		p[pairing{from: n, to: t}] = read
 	}
 	return read, err
 }
@@ -53,12 +55,14 @@ func (p planner) union(n *node, t reflect.Type) (reader, error) {
 	branches := make([]reader, len(n.children))
 	for i, child := range n.children {
 		var err error
-		if branches[i], err = p.plan(child, t); err != nil {
+		branches[i], err = p.plan(child, t)
+		if err != nil {
 			return nil, err
 		}
 	}
 	return func(c *cursor, to unsafe.Pointer) {
-		if i, ok := c.branch(len(branches)); ok {
+		i, ok := c.branch(len(branches))
+		if ok {
 			branches[i](c, to)
 		}
 	}, nil
@@ -116,10 +120,11 @@ func (p planner) record(n *node, t reflect.Type) (reader, error) {
 // field returns the step that reads the writer's type into a field of a struct.
 func (p planner) field(n *node, of reflect.Type, f reflect.StructField) (s step, err error) {
 	s = stepFor(n)
-	if s.whole, err = p.plan(n, f.Type); err != nil {
+	s.whole, err = p.plan(n, f.Type)
+	if err != nil {
 		return s, err
 	}
-	s.do, s.read = readAction(s.node, f.Type), p[pairing{s.node, f.Type}]
+	s.do, s.read = readAction(s.node, f.Type), p[pairing{from: s.node, to: f.Type}]
 	if f.Tag.Get("bulk") == "true" && f.Type.Kind() == reflect.Slice {
 		s.do, s.read = readBulk, lending(s.read, f.Type)
 	}
@@ -146,7 +151,8 @@ func readAction(n *node, t reflect.Type) action {
 
 // scalar returns nil if the Go type cannot hold the writer's.
 func scalar(n *node, t reflect.Type) reader {
-	if do := readAction(n, t); do != readOther {
+	do := readAction(n, t)
+	if do != readOther {
 		steps := []step{{do: do}}
 		return func(c *cursor, to unsafe.Pointer) { c.run(steps, to) }
 	}
@@ -158,13 +164,15 @@ func scalar(n *node, t reflect.Type) reader {
 		return func(c *cursor, to unsafe.Pointer) { *(*string)(to) = strconv.FormatInt(c.long(), 10) }
 	case kindBoolean:
 		return func(c *cursor, to unsafe.Pointer) {
-			if b := c.take(1); b != nil {
+			b := c.take(1)
+			if b != nil {
 				*(*string)(to) = strconv.FormatBool(b[0] != 0)
 			}
 		}
 	case kindEnum:
 		return func(c *cursor, to unsafe.Pointer) {
-			if i, ok := c.branch(len(n.names)); ok {
+			i, ok := c.branch(len(n.names))
+			if ok {
 				*(*string)(to) = n.names[i]
 			}
 		}

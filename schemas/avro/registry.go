@@ -58,7 +58,8 @@ func NewRegistry(dir, address string, limits Limits) (*Registry, error) {
 	}
 	if address != "" {
 		// The address may hold a password, so no message repeats it.
-		if r.url, err = url.Parse(address); err != nil || r.url.Host == "" || r.url.Scheme != "http" && r.url.Scheme != "https" {
+		r.url, err = url.Parse(address)
+		if err != nil || r.url.Host == "" || r.url.Scheme != "http" && r.url.Scheme != "https" {
 			return nil, errors.New("the schema registry's address must be a URL that starts with http:// or https://")
 		}
 	}
@@ -67,7 +68,8 @@ func NewRegistry(dir, address string, limits Limits) (*Registry, error) {
 
 // Schema returns the schema with an id. The caller must not change it.
 func (r *Registry) Schema(ctx context.Context, id uint32) ([]byte, error) {
-	if a, ok := r.answers.Get(id); ok && (a.err == nil || time.Since(a.at) < r.missLife) {
+	a, ok := r.answers.Get(id)
+	if ok && (a.err == nil || time.Since(a.at) < r.missLife) {
 		return a.schema, a.err
 	}
 	name := strconv.FormatUint(uint64(id), 10)
@@ -75,7 +77,7 @@ func (r *Registry) Schema(ctx context.Context, id uint32) ([]byte, error) {
 		// Others may be waiting on this flight, so it outlives its first caller.
 		schema, err := r.find(context.WithoutCancel(ctx), name)
 		if !errors.Is(err, ErrUnavailable) {
-			r.answers.Add(id, answer{schema, err, time.Now()})
+			r.answers.Add(id, answer{schema: schema, err: err, at: time.Now()})
 		}
 		return schema, err
 	})
@@ -90,7 +92,8 @@ func (r *Registry) Schema(ctx context.Context, id uint32) ([]byte, error) {
 
 func (r *Registry) find(ctx context.Context, id string) ([]byte, error) {
 	if r.dir != "" {
-		if schema, err := r.fromFolder(id); schema != nil || err != nil {
+		schema, err := r.fromFolder(id)
+		if schema != nil || err != nil {
 			return schema, err
 		}
 	}

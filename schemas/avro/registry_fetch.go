@@ -41,7 +41,8 @@ func (r *Registry) fromFolder(id string) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name(), err)
 	}
-	if schema := unwrapAnswer(text); schema != nil {
+	schema := unwrapAnswer(text)
+	if schema != nil {
 		return schema, nil
 	}
 	return text, nil
@@ -74,7 +75,8 @@ func (r *Registry) get(ctx context.Context, id string) ([]byte, error) {
 	}
 	request.Header.Set("Accept", "application/vnd.schemaregistry.v1+json, application/json")
 	response, err := r.client.Do(request)
-	if failure := (*url.Error)(nil); errors.As(err, &failure) {
+	failure := (*url.Error)(nil)
+	if errors.As(err, &failure) {
 		return nil, failure.Err // without the URL, which may hold a secret
 	} else if err != nil {
 		return nil, err
@@ -94,7 +96,8 @@ func (r *Registry) get(ctx context.Context, id string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if schema := unwrapAnswer(text); schema != nil {
+	schema := unwrapAnswer(text)
+	if schema != nil {
 		return schema, nil
 	}
 	return nil, errors.New("its answer holds no schema")
@@ -118,7 +121,7 @@ func saysSchemaNotFound(body io.Reader) bool {
 func (r *Registry) readAnswer(in io.Reader) ([]byte, error) {
 	text, err := readUpTo(in, 2*r.limits.SchemaBytes)
 	if errors.Is(err, errNoRoom) {
-		return nil, &LimitError{"schema_bytes", r.limits.SchemaBytes}
+		return nil, &LimitError{Setting: "schema_bytes", Limit: r.limits.SchemaBytes}
 	}
 	return text, err
 }

@@ -28,7 +28,8 @@ func (c *cursor) run(steps []step, to unsafe.Pointer) {
 		}
 		switch s.do {
 		case skipFixed:
-			if pos += int(s.size); pos > len(data) {
+			pos += int(s.size)
+			if pos > len(data) {
 				c.fail(errShort)
 				return
 			}
@@ -66,10 +67,11 @@ func (c *cursor) run(steps []step, to unsafe.Pointer) {
 		case readNumber:
 			var v int64
 			v, pos = c.longAt(pos)
-			*(*Number)(unsafe.Add(to, s.offset)) = Number{float64(v), true}
+			*(*Number)(unsafe.Add(to, s.offset)) = Number{Value: float64(v), Valid: true}
 		default:
 			c.pos = pos
-			if c.runOther(s, to); c.err != nil {
+			c.runOther(s, to)
+			if c.err != nil {
 				return
 			}
 			pos = c.pos
@@ -83,7 +85,8 @@ func (c *cursor) run(steps []step, to unsafe.Pointer) {
 func (s *step) passOptionals(data []byte, pos, left int) (int, int) {
 	present, null, stride := s.present, s.null, 1+int(s.size)
 	for ; left > 0 && uint(pos) < uint(len(data)); left-- {
-		if branch := data[pos]; branch == present {
+		branch := data[pos]
+		if branch == present {
 			pos += stride
 		} else if pos++; branch != null {
 			return pos - 1, left
@@ -124,7 +127,8 @@ func (c *cursor) runOther(s *step, to unsafe.Pointer) {
 func (c *cursor) skipCompound(n *node) {
 	switch n.kind {
 	case kindUnion:
-		if i, ok := c.branch(len(n.children)); ok {
+		i, ok := c.branch(len(n.children))
+		if ok {
 			c.run(n.children[i].steps, nil)
 		}
 	case kindArray, kindMap:

@@ -31,7 +31,7 @@ func TestBulkIsBuiltOnlyWhereItIsNeeded(t *testing.T) {
 	for _, c := range []struct {
 		early, late int64
 		rows        []int64
-	}{{0, 0, nil}, {1, 0, []int64{7, 8}}, {0, 1, []int64{7, 8}}, {0, -1, nil}} {
+	}{{early: 0, late: 0, rows: nil}, {early: 1, late: 0, rows: []int64{7, 8}}, {early: 0, late: 1, rows: []int64{7, 8}}, {early: 0, late: -1, rows: nil}} {
 		got, err := siftingDecoder(t).Body(bulkySchema, longs(c.early, 1, 2, 7, 8, 0, c.late))
 		if err != nil || got.Early != c.early || got.Late != c.late || !slices.Equal(got.Rows, c.rows) {
 			t.Errorf("got %+v, %v; want %+v", got, err, c)

@@ -43,7 +43,7 @@ func nextBlock(in *bufio.Reader, head []byte, limits Limits) ([]byte, error) {
 	case countErr != nil || sizeErr != nil || size < 0:
 		return nil, errors.New("the Avro container is damaged or cut short from here on")
 	case size > int64(limits.MessageBytes):
-		return nil, fmt.Errorf("a block is %w", &LimitError{"message_bytes", limits.MessageBytes})
+		return nil, fmt.Errorf("a block is %w", &LimitError{Setting: "message_bytes", Limit: limits.MessageBytes})
 	}
 	part := make([]byte, 0, len(head)+2*binary.MaxVarintLen64+int(size)+syncBytes)
 	part = binary.AppendVarint(binary.AppendVarint(append(part, head...), count), size)

@@ -38,7 +38,8 @@ type step struct {
 // stepFor returns a step without an action.
 func stepFor(n *node) step {
 	s := step{node: n, field: n}
-	if null := slices.IndexFunc(n.children, func(c *node) bool { return c.kind == kindNull }); n.kind == kindUnion && len(n.children) == 2 && null >= 0 {
+	null := slices.IndexFunc(n.children, func(c *node) bool { return c.kind == kindNull })
+	if n.kind == kindUnion && len(n.children) == 2 && null >= 0 {
 		s.optional, s.null, s.present, s.node = true, byte(2*null), byte(2*(1-null)), n.children[1-null]
 	}
 	return s

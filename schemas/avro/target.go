@@ -18,7 +18,7 @@ var numberType = reflect.TypeFor[Number]()
 
 func (n *Number) set(x float64) {
 	if math.Abs(x) <= math.MaxFloat64 {
-		*n = Number{x, true}
+		*n = Number{Value: x, Valid: true}
 	}
 }
 
@@ -45,7 +45,7 @@ func namedFields(t reflect.Type) []namedField {
 	for _, f := range reflect.VisibleFields(t) {
 		for name := range strings.SplitSeq(f.Tag.Get("avro"), ",") {
 			if name != "" {
-				fields = append(fields, namedField{f, name})
+				fields = append(fields, namedField{StructField: f, name: name})
 			}
 		}
 	}

@@ -80,7 +80,8 @@ NAME, the default is NAME-truth.csv or NAME-types.csv beside it.`,
 }
 
 func (e *evaluation) run(ctx context.Context, paths []string, out io.Writer) error {
-	if half := evaluate.Half(e.half); half != "" && half != evaluate.Tune && half != evaluate.Check {
+	half := evaluate.Half(e.half)
+	if half != "" && half != evaluate.Tune && half != evaluate.Check {
 		return fmt.Errorf("--half is %q; use tune or check", half)
 	}
 	if e.untilPeak != nil && (math.IsNaN(*e.untilPeak) || math.IsInf(*e.untilPeak, 0)) {
@@ -126,7 +127,8 @@ func (e *evaluation) truths(paths []string) (map[string]evaluate.Truth, error) {
 	tables := e.truthFiles
 	if len(tables) == 0 {
 		for _, path := range paths {
-			if beside := evaluate.TruthBeside(path); beside != "" {
+			beside := evaluate.TruthBeside(path)
+			if beside != "" {
 				tables = append(tables, beside)
 			}
 		}
@@ -164,7 +166,8 @@ func (e *evaluation) cases(ctx context.Context, paths []string) ([]evaluate.Case
 		return cases, nil
 	}
 	for i, c := range cases {
-		if cases[i], err = c.UntilPeak(*e.untilPeak); err != nil {
+		cases[i], err = c.UntilPeak(*e.untilPeak)
+		if err != nil {
 			return nil, fmt.Errorf("--until-peak: %w; add that column, or leave the flag out", err)
 		}
 	}
@@ -193,7 +196,8 @@ func (e *evaluation) read(ctx context.Context, paths []string) ([]evaluate.Case,
 			return nil, err
 		}
 		c := evaluate.Case{Object: curve.Object, Curve: curve.Points, Truth: evaluate.Truth{Images: 1}}
-		if truth, listed := truths[c.Object]; listed {
+		truth, listed := truths[c.Object]
+		if listed {
 			c.Truth = truth
 		} else if !e.unlensed {
 			return nil, fmt.Errorf("%s: no truth table lists %q; pass --truth, or --unlensed if such objects are singles", curve.Path, c.Object)
@@ -201,7 +205,8 @@ func (e *evaluation) read(ctx context.Context, paths []string) ([]evaluate.Case,
 		delete(unseen, c.Object)
 		c.PerYear = c.Truth.PerYear
 		c.Host = galaxies.Find(curve)
-		if c.Profile, err = e.profiles.For(curve.Survey); err != nil {
+		c.Profile, err = e.profiles.For(curve.Survey)
+		if err != nil {
 			return nil, err
 		}
 		cases = append(cases, c)

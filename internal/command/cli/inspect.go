@@ -48,7 +48,8 @@ func newInspectCommand(a *app) *cobra.Command {
 					in.fail(err)
 					continue
 				}
-				if in.noteOn(item.Curve); asJSON {
+				in.noteOn(item.Curve)
+				if asJSON {
 					err = json.NewEncoder(out).Encode(inspectionOf(item))
 				} else {
 					inspectionOf(item).print(out, alerts+curves == 0, withPoints)
@@ -60,7 +61,8 @@ func newInspectCommand(a *app) *cobra.Command {
 				if err := errors.Join(err, out.Flush()); err != nil {
 					return err
 				}
-				if bar.Add(1); item.Alert != nil {
+				bar.Add(1)
+				if item.Alert != nil {
 					alerts++
 				} else {
 					curves++

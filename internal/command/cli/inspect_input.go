@@ -49,7 +49,8 @@ func (in *fileInput) open(paths []string) (err error) {
 	if err := in.tables.Validate(); err != nil {
 		return err
 	}
-	if in.decoder, err = consumer.NewDecoder(in.decoding); err != nil {
+	in.decoder, err = consumer.NewDecoder(in.decoding)
+	if err != nil {
 		return err
 	}
 	listing := lcfile.List(paths)
@@ -89,7 +90,8 @@ func (in *fileInput) printNotes() {
 	counts, hidden := 0, 0
 	for _, n := range in.notes {
 		if strings.HasPrefix(n.text, lcfile.LeftOut) {
-			if counts++; counts > mostCounts {
+			counts++
+			if counts > mostCounts {
 				hidden += n.files
 				continue
 			}

@@ -63,12 +63,14 @@ func newReplayCommand(a *app) *cobra.Command {
 
 func (f replayFlags) span() (span consumer.Span, err error) {
 	if f.since != "" {
-		if span.Since, err = consumer.ParseTime(f.since); err != nil {
+		span.Since, err = consumer.ParseTime(f.since)
+		if err != nil {
 			return span, fmt.Errorf("--since: %w", err)
 		}
 	}
 	if f.until != "" {
-		if span.Until, err = consumer.ParseTime(f.until); err != nil {
+		span.Until, err = consumer.ParseTime(f.until)
+		if err != nil {
 			return span, fmt.Errorf("--until: %w", err)
 		}
 	}

@@ -60,11 +60,13 @@ func writeRubinPackets(t *testing.T) (dir string, count int) {
 				})
 				forcedRow := maps.Clone(row)
 				maps.Copy(forcedRow, map[string]any{"diaForcedSourceId": int64(i + 1), "diaObjectId": object})
-				if forced = append(forced, forcedRow); p.Flux < 5*p.FluxErr {
+				forced = append(forced, forcedRow)
+				if p.Flux < 5*p.FluxErr {
 					continue
 				}
 				packet["diaSource"], packet["prvDiaSources"], packet["prvDiaForcedSources"] = row, goavro.Union("array", detected), goavro.Union("array", forced)
-				if detected = append(detected, row); len(detected)%2 == version {
+				detected = append(detected, row)
+				if len(detected)%2 == version {
 					// Names sort against time, so that only a replay's own sorting can put them in order.
 					writeInput(t, dir, fmt.Sprintf("%03d-%d.avro", 999-i, n), string(orFail(codec.BinaryFromNative(bytes.Clone(sample[:5]), packet))))
 					count++
@@ -148,7 +150,8 @@ func TestRubinPacketsGoFromARealTopicToACandidate(t *testing.T) {
 			found = found || jsonLines[rubinEvent](t, string(record.Value))[0].isTheLens() && strings.Contains(string(record.Key), rubinLens)
 		}
 	}
-	if stop(); <-status != 0 || !found || strings.Contains(log.String(), input.Password) {
+	stop()
+	if <-status != 0 || !found || strings.Contains(log.String(), input.Password) {
 		t.Fatalf("found the lens: %v; the log, which must not hold the password:\n%s", found, &log)
 	}
 

@@ -37,16 +37,16 @@ func newSimulateCommand(a *app) *cobra.Command {
 			name  string
 			write func(io.Writer) error
 		}{
-			{"alerts.tar.gz", func(w io.Writer) error {
+			{name: "alerts.tar.gz", write: func(w io.Writer) error {
 				return simulate.WriteArchive(w, sky, season.CutoutBytes, func() error {
 					alerts++
 					bar.Add(1)
 					return cmd.Context().Err()
 				})
 			}},
-			{"curves.csv", func(w io.Writer) error { return simulate.WriteCurves(w, sky) }},
-			{"hosts.csv", func(w io.Writer) error { return simulate.WriteHosts(w, sky) }},
-			{"truth.csv", func(w io.Writer) error { return simulate.WriteTruth(w, sky) }},
+			{name: "curves.csv", write: func(w io.Writer) error { return simulate.WriteCurves(w, sky) }},
+			{name: "hosts.csv", write: func(w io.Writer) error { return simulate.WriteHosts(w, sky) }},
+			{name: "truth.csv", write: func(w io.Writer) error { return simulate.WriteTruth(w, sky) }},
 		}
 		for _, f := range files {
 			if _, err := os.Stat(filepath.Join(args[0], f.name)); err == nil {

@@ -28,7 +28,8 @@ type Bar struct {
 // NewBar starts a bar of total steps, or a counter if total is not positive.
 func NewBar(out io.Writer, label string, total int64) *Bar {
 	b := &Bar{out: out, label: label, total: total, written: time.Now()}
-	if f, ok := out.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+	f, ok := out.(*os.File)
+	if ok && term.IsTerminal(int(f.Fd())) {
 		if total <= 0 {
 			total = -1
 		}

@@ -19,7 +19,8 @@ func Describe(w io.Writer, prefix string, source any) error {
 		section, path := root, strings.Split(f.key, ".")
 		for _, name := range path[:len(path)-1] {
 			// A section's fields come together, so it can only be the last entry.
-			if n := len(section.Content); n == 0 || section.Content[n-2].Value != name {
+			n := len(section.Content)
+			if n == 0 || section.Content[n-2].Value != name {
 				section.Content = append(section.Content, scalar(name), &yaml.Node{Kind: yaml.MappingNode})
 			}
 			section = section.Content[len(section.Content)-1]
@@ -29,7 +30,8 @@ func Describe(w io.Writer, prefix string, source any) error {
 		if f.secret && leaf.Value != "" {
 			leaf.Value = redact.Hidden
 		}
-		if leaf.LineComment = f.help; leaf.Value == "" || v.Kind() == reflect.String {
+		leaf.LineComment = f.help
+		if leaf.Value == "" || v.Kind() == reflect.String {
 			leaf.Tag = "!!str"
 		}
 		section.Content = append(section.Content, scalar(path[len(path)-1]), leaf)

@@ -28,7 +28,7 @@ func (s *Set) readEnvironment(environ []string) error {
 		switch {
 		case !strings.HasPrefix(name, envPrefix) || name == FileVariable || value == "":
 		case known:
-			s.given = append(s.given, given{key, scalar(value), name})
+			s.given = append(s.given, given{key: key, value: scalar(value), origin: name})
 		case !foreign.MatchString(name):
 			return fmt.Errorf("environment variable %s is not a setting; %s", name, suggest(name, slices.Collect(maps.Keys(keys))))
 		}

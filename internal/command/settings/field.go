@@ -38,7 +38,7 @@ func fieldsOf(t reflect.Type, prefix string, index []int) []field {
 		case nested:
 			out = append(out, fieldsOf(f.Type, join(prefix, name), at)...)
 		case f.Tag.Get("help") != "":
-			out = append(out, field{join(prefix, name), f.Tag.Get("help"), f.Tag.Get("secret") == "true", at, f.Type})
+			out = append(out, field{key: join(prefix, name), help: f.Tag.Get("help"), secret: f.Tag.Get("secret") == "true", index: at, typ: f.Type})
 		}
 	}
 	return out

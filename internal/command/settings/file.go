@@ -50,7 +50,7 @@ func (s *Set) readSection(path, prefix string, section *yaml.Node) error {
 			return fmt.Errorf("%s is set twice; keep one", origin)
 		case known && pair[1].Tag == "!!null":
 		case known:
-			s.given = append(s.given, given{key, pair[1], origin})
+			s.given = append(s.given, given{key: key, value: pair[1], origin: origin})
 		case s.isSection(key):
 			if err := s.readSection(path, key, pair[1]); err != nil {
 				return err

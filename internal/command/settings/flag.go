@@ -14,7 +14,8 @@ type flagValue struct {
 }
 
 func (f *flagValue) Set(text string) error {
-	if kind := f.typ.Kind(); kind != reflect.Slice && kind != reflect.Map {
+	kind := f.typ.Kind()
+	if kind != reflect.Slice && kind != reflect.Map {
 		f.given = nil
 	}
 	f.given = append(f.given, text)

@@ -48,7 +48,7 @@ func (s *Set) bind(flags *pflag.FlagSet, prefix string, target reflect.Value) []
 	if s.known == nil {
 		s.known = map[string]field{}
 	}
-	b := binding{flags, fieldsOf(target.Type(), prefix, nil), target}
+	b := binding{flags: flags, fields: fieldsOf(target.Type(), prefix, nil), target: target}
 	var added []*pflag.Flag
 	for _, f := range b.fields {
 		s.known[f.key] = f
@@ -88,8 +88,9 @@ func (s *Set) Load(flags *pflag.FlagSet, path string, environ []string) error {
 		return err
 	}
 	flags.Visit(func(flag *pflag.Flag) {
-		if _, ours := flag.Value.(*flagValue); ours {
-			s.given = append(s.given, given{strings.ReplaceAll(flag.Name, "-", "_"), scalar(flag.Value.String()), "--" + flag.Name})
+		_, ours := flag.Value.(*flagValue)
+		if ours {
+			s.given = append(s.given, given{key: strings.ReplaceAll(flag.Name, "-", "_"), value: scalar(flag.Value.String()), origin: "--" + flag.Name})
 		}
 	})
 	for _, b := range s.bindings {

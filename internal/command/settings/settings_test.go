@@ -60,8 +60,8 @@ func TestFlagsBeatTheEnvironmentWhichBeatsTheFile(t *testing.T) {
 		[]string{"SNBLEND_COUNT=3", "SNBLEND_INNER_MAX_LIMIT=2.5", "SNBLEND_INNER_PASSWORD=pw", "SNBLEND_WAIT=", "HOME=/"},
 		"--count", "4", "--on=false", "--inner.bands", "g, r", "--inner.bands", "i", "--inner.extra", "c=x,y", "--inner.extra", "d=e=f")
 	testenv.Must(t, err)
-	testenv.Equal(t, "settings", got, sample{common{time.Second}, "default", 4, false, slog.LevelWarn,
-		inner{2.5, []string{"g", "r", "i"}, map[string]string{"a.b": "1", "c": "x,y", "d": "e=f"}, "pw"}, 0})
+	testenv.Equal(t, "settings", got, sample{common: common{Wait: time.Second}, Name: "default", Count: 4, On: false, Level: slog.LevelWarn,
+		Inner: inner{Limit: 2.5, Bands: []string{"g", "r", "i"}, Extra: map[string]string{"a.b": "1", "c": "x,y", "d": "e=f"}, Password: "pw"}, Derived: 0})
 }
 
 func TestASecretComesFromAFileAndNeverFromAFlag(t *testing.T) {
@@ -113,7 +113,7 @@ func TestAnOverlayChangesOnlyWhatWasGiven(t *testing.T) {
 }
 
 func TestADescriptionReadsBackAndHidesSecrets(t *testing.T) {
-	want := sample{common{90 * time.Second}, "null", -3, true, slog.LevelError, inner{1.0 / 3, []string{"g", "r"}, map[string]string{}, ""}, 0}
+	want := sample{common: common{Wait: 90 * time.Second}, Name: "null", Count: -3, On: true, Level: slog.LevelError, Inner: inner{Limit: 1.0 / 3, Bands: []string{"g", "r"}, Extra: map[string]string{}, Password: ""}, Derived: 0}
 	var text strings.Builder
 	testenv.Must(t, Describe(&text, "", want))
 	testenv.Equal(t, "settings read back", testenv.Value(load(t, text.String(), nil))(t), want)

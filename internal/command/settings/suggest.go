@@ -7,7 +7,8 @@ func suggest(name string, known []string) string {
 	const mostEdits = 3
 	best, least := "", mostEdits+1
 	for _, k := range slices.Sorted(slices.Values(known)) {
-		if d := editDistance(name, k); d < least {
+		d := editDistance(name, k)
+		if d < least {
 			best, least = k, d
 		}
 	}

@@ -41,7 +41,8 @@ func assign(v reflect.Value, n *yaml.Node) error {
 }
 
 func assignText(v reflect.Value, text string) error {
-	if u, ok := v.Addr().Interface().(encoding.TextUnmarshaler); ok {
+	u, ok := v.Addr().Interface().(encoding.TextUnmarshaler)
+	if ok {
 		return u.UnmarshalText([]byte(text))
 	}
 	trimmed := strings.TrimSpace(text)
@@ -92,7 +93,8 @@ func assignList(v reflect.Value, n *yaml.Node) error {
 	}
 	if n.Kind == yaml.ScalarNode {
 		for item := range strings.SplitSeq(n.Value, ",") {
-			if item = strings.TrimSpace(item); item != "" {
+			item = strings.TrimSpace(item)
+			if item != "" {
 				items = append(items, scalar(item))
 			}
 		}
@@ -116,7 +118,8 @@ func assignMap(v reflect.Value, n *yaml.Node) error {
 	}
 	if n.Kind == yaml.ScalarNode && n.Value != "" {
 		for piece := range strings.SplitSeq(n.Value, ",") {
-			if name, value, ok := strings.Cut(piece, "="); ok {
+			name, value, ok := strings.Cut(piece, "=")
+			if ok {
 				pairs = append(pairs, scalar(strings.TrimSpace(name)), scalar(value))
 			} else if len(pairs) > 0 {
 				pairs[len(pairs)-1].Value += "," + piece
@@ -142,8 +145,10 @@ func assignMap(v reflect.Value, n *yaml.Node) error {
 
 // format writes a value as a flag would take it.
 func format(v reflect.Value) string {
-	if m, ok := v.Interface().(encoding.TextMarshaler); ok {
-		if text, err := m.MarshalText(); err == nil {
+	m, ok := v.Interface().(encoding.TextMarshaler)
+	if ok {
+		text, err := m.MarshalText()
+		if err == nil {
 			return string(text)
 		}
 	}

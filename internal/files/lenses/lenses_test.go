@@ -41,8 +41,8 @@ func TestMatchesOnTheSphereAndByName(t *testing.T) {
 		want     string
 		distance float64
 	}{
-		{"a", 0.0005, 0, "seam", 3.6}, {"a", 10 + 9.8/3600, 60, "north", 4.9}, {"a", 10 + 10.2/3600, 60, "", 0},
-		{"a", 180, 89.9995, "pole", 3.6}, {"ZTF21abc", 50, 50, "ZTF21abc", 0}, {"north", 50, 50, "", 0},
+		{object: "a", ra: 0.0005, dec: 0, want: "seam", distance: 3.6}, {object: "a", ra: 10 + 9.8/3600, dec: 60, want: "north", distance: 4.9}, {object: "a", ra: 10 + 10.2/3600, dec: 60, want: "", distance: 0},
+		{object: "a", ra: 180, dec: 89.9995, want: "pole", distance: 3.6}, {object: "ZTF21abc", ra: 50, dec: 50, want: "ZTF21abc", distance: 0}, {object: "north", ra: 50, dec: 50, want: "", distance: 0},
 	} {
 		m := sky.Match(c.object, c.ra, c.dec)
 		if sky.Watches(c.object, c.ra, c.dec) != (c.want != "") || len(m) > 0 && (m[0].Name != c.want || math.Abs(m[0].Separation-c.distance) > 1e-3) {

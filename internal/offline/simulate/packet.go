@@ -54,7 +54,7 @@ func packets(sky []Object, visit func(Packet) error, cutouts func(o *Object, vis
 	for i, o := range sky {
 		for j, p := range o.Visits {
 			if detected(p) {
-				all = append(all, detection{i, j})
+				all = append(all, detection{object: i, visit: j})
 			}
 		}
 	}
@@ -68,7 +68,7 @@ func packets(sky []Object, visit func(Packet) error, cutouts func(o *Object, vis
 		body, err := codec.BinaryFromNative(nil, record)
 		if err == nil {
 			trigger := o.Visits[d.visit]
-			err = visit(Packet{fmt.Sprintf("%s_%d.avro", o.Name, candid(trigger)), trigger.MJD, container(body)})
+			err = visit(Packet{Name: fmt.Sprintf("%s_%d.avro", o.Name, candid(trigger)), MJD: trigger.MJD, Data: container(body)})
 		}
 		if err != nil {
 			return err
@@ -98,7 +98,8 @@ type native = map[string]any
 func (o *Object) alert(visit int) native {
 	const absent = -999.0
 	context := native{"drb": 0.99, "ssdistnr": absent, "sgscore1": absent, "distpsnr1": absent, "srmag1": absent}
-	if g := o.Source.Galaxy; g.Listed && *g.MagR <= catalogueDepth {
+	g := o.Source.Galaxy
+	if g.Listed && *g.MagR <= catalogueDepth {
 		context["sgscore1"], context["distpsnr1"], context["srmag1"] = 0.05, *g.Offset, *g.MagR
 	}
 	switch o.junk {

@@ -131,7 +131,8 @@ func (s Settings) request(rank int, peakSNR float64) synthetic.Request {
 }
 
 func (o *Object) explode(s Settings, r synthetic.Request, rng *rand.Rand) (err error) {
-	if o.Source, err = synthetic.Draw(r, rng); err != nil {
+	o.Source, err = synthetic.Draw(r, rng)
+	if err != nil {
 		return err
 	}
 	o.Images, o.Delay, o.Mu = len(o.Source.Images), o.Source.Delay, o.Source.Ratio

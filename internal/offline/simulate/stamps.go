@@ -23,7 +23,8 @@ func (o *Object) stamps(visit int) native {
 	p := o.Visits[visit]
 	rng := rand.New(rand.NewPCG(uint64(p.Exposure), uint64(visit)))
 	galaxyFlux, offset := 0.0, 0.0
-	if g := o.Source.Galaxy; g.Listed {
+	g := o.Source.Galaxy
+	if g.Listed {
 		galaxyFlux, offset = lightcurve.Flux(*g.MagR), *g.Offset
 	}
 	// A fit of the seeing's profile has the noise of 4 pi sigma^2 pixels.

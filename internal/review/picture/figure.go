@@ -25,10 +25,10 @@ var Formats = []string{"png", "svg", "pdf"}
 
 // Palette is Okabe and Ito's, which colour-blind readers can tell apart.
 var Palette = []color.NRGBA{
-	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255},
+	{R: 0, G: 114, B: 178, A: 255}, {R: 213, G: 94, B: 0, A: 255}, {R: 0, G: 158, B: 115, A: 255}, {R: 204, G: 121, B: 167, A: 255}, {R: 230, G: 159, B: 0, A: 255}, {R: 86, G: 180, B: 233, A: 255},
 }
 
-var grey = color.NRGBA{110, 110, 110, 255}
+var grey = color.NRGBA{R: 110, G: 110, B: 110, A: 255}
 
 func init() { plot.DefaultFont = font.Font{Typeface: "Liberation", Variant: "Sans"} }
 
@@ -123,7 +123,7 @@ func NewPanel(title, x, y string) *Panel {
 	p.Legend.TextStyle.Font.Size = 10
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks{}, ticks{}
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{232}, color.Gray{232}
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 232}, color.Gray{Y: 232}
 	p.Add(grid)
 	return p
 }
@@ -200,7 +200,8 @@ func (p *Panel) histogram(values []float64, width float64, c color.Color) {
 	}
 	h := &plotter.Histogram{Width: width, FillColor: c, LineStyle: draw.LineStyle{Color: color.White, Width: 0.3}}
 	for _, v := range slices.Sorted(slices.Values(values)) {
-		if bin := int(v / width); counts[bin] > 0 {
+		bin := int(v / width)
+		if counts[bin] > 0 {
 			h.Bins = append(h.Bins, plotter.HistogramBin{Min: float64(bin) * width, Max: float64(bin+1) * width, Weight: counts[bin]})
 			counts[bin] = 0
 		}

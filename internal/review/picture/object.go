@@ -25,8 +25,8 @@ var bandStyles = map[lightcurve.Band]struct {
 	colour int
 	shape  draw.GlyphDrawer
 }{
-	lightcurve.U: {5, draw.CrossGlyph{}}, lightcurve.G: {0, draw.CircleGlyph{}}, lightcurve.R: {1, draw.BoxGlyph{}},
-	lightcurve.I: {2, draw.PyramidGlyph{}}, lightcurve.Z: {3, draw.RingGlyph{}}, lightcurve.Y: {4, draw.TriangleGlyph{}},
+	lightcurve.U: {colour: 5, shape: draw.CrossGlyph{}}, lightcurve.G: {colour: 0, shape: draw.CircleGlyph{}}, lightcurve.R: {colour: 1, shape: draw.BoxGlyph{}},
+	lightcurve.I: {colour: 2, shape: draw.PyramidGlyph{}}, lightcurve.Z: {colour: 3, shape: draw.RingGlyph{}}, lightcurve.Y: {colour: 4, shape: draw.TriangleGlyph{}},
 }
 
 // bandStyle gives the other survey's bands the colours of their letters, and a shape of their own.
@@ -134,7 +134,7 @@ func (p *Panel) data(points lightcurve.Curve, legend bool) {
 	for _, band := range points.Bands() {
 		var m []Mark
 		for _, q := range points.In(band) {
-			m = append(m, Mark{q.MJD, q.Flux * nJy, (q.Flux - q.FluxErr) * nJy, (q.Flux + q.FluxErr) * nJy})
+			m = append(m, Mark{X: q.MJD, Y: q.Flux * nJy, Lo: (q.Flux - q.FluxErr) * nJy, Hi: (q.Flux + q.FluxErr) * nJy})
 		}
 		name := ""
 		if legend {
@@ -164,7 +164,8 @@ func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string, split bool) (c
 		tint := style.Color.(color.NRGBA)
 		curves.shade(series(c.Lo), series(c.Hi), tint, "")
 		curves.Line(series(c.Median), style.Color, "")
-		if second := series(c.Second); split && len(second) > 0 && len(c.Second) == len(c.Median) {
+		second := series(c.Second)
+		if split && len(second) > 0 && len(c.Second) == len(c.Median) {
 			first := series(c.Median)
 			for i := range first {
 				first[i].Y -= second[i].Y
@@ -176,7 +177,7 @@ func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string, split bool) (c
 		var m []Mark
 		for _, p := range f.Photometry.In(c.Band) {
 			z := (p.Flux - f.At(c.Median, p.MJD)) / p.FluxErr
-			m = append(m, Mark{p.MJD, z, z, z})
+			m = append(m, Mark{X: p.MJD, Y: z, Lo: z, Hi: z})
 		}
 		residuals.Marks(m, style, "")
 	}
@@ -191,7 +192,8 @@ func fitPanels(f *fitter.Fit, model fitter.ModelFit, name string, split bool) (c
 		p.X.Min, p.X.Max = start, end
 	}
 	// The data set the scale: a model may run wild where there are none.
-	if lo, hi := fluxRange(f.Photometry); hi > lo {
+	lo, hi := fluxRange(f.Photometry)
+	if hi > lo {
 		curves.Y.Min, curves.Y.Max = lo, hi
 	}
 	return curves, residuals
@@ -210,14 +212,14 @@ func posteriorPanels(f *fitter.Fit) (joint, delay *Panel) {
 	var draws []Mark
 	var delays []float64
 	for _, d := range f.Draws {
-		draws, delays = append(draws, Mark{d.Delay, d.Mu, d.Mu, d.Mu}), append(delays, d.Delay)
+		draws, delays = append(draws, Mark{X: d.Delay, Y: d.Mu, Lo: d.Mu, Hi: d.Mu}), append(delays, d.Delay)
 	}
-	faint := draw.GlyphStyle{Color: color.NRGBA{110, 110, 110, 110}, Radius: 1.6, Shape: draw.CircleGlyph{}}
+	faint := draw.GlyphStyle{Color: color.NRGBA{R: 110, G: 110, B: 110, A: 110}, Radius: 1.6, Shape: draw.CircleGlyph{}}
 	joint.Marks(draws, faint, "")
 	for i, m := range f.Modes[:min(4, len(f.Modes))] {
 		style := Dot(i + 1)
 		style.Radius = 4
-		joint.Marks([]Mark{{m.Delay, m.Mu, m.Mu, m.Mu}}, style, fmt.Sprintf("%.1f d, ratio %.2f: %.3g%%", m.Delay, m.Mu, math.Round(1000*m.Weight)/10))
+		joint.Marks([]Mark{{X: m.Delay, Y: m.Mu, Lo: m.Mu, Hi: m.Mu}}, style, fmt.Sprintf("%.1f d, ratio %.2f: %.3g%%", m.Delay, m.Mu, math.Round(1000*m.Weight)/10))
 	}
 	if len(delays) > 0 {
 		span := max(slices.Max(delays)-slices.Min(delays), 0.1)

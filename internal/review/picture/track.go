@@ -40,8 +40,8 @@ func trackPanels(d *fitter.Drift) (motion, sky *Panel) {
 				continue
 			}
 			y := along(p) - first
-			measured = append(measured, Mark{p.MJD, y, y - p.Error, y + p.Error})
-			placed = append(placed, Mark{-p.East, p.North, p.North, p.North})
+			measured = append(measured, Mark{X: p.MJD, Y: y, Lo: y - p.Error, Hi: y + p.Error})
+			placed = append(placed, Mark{X: -p.East, Y: p.North, Lo: p.North, Hi: p.North})
 			predicted = append(predicted, plotter.XY{X: p.MJD, Y: p.Share * d.Separation.Median})
 		}
 		if len(measured) == 0 {

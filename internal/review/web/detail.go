@@ -75,7 +75,8 @@ func (s *Site) detail(ctx context.Context, key state.Key) (*Detail, error) {
 		Links:         slices.Concat(producer.BrokerLinks(key.Survey, key.Name), producer.SkyLinks(o.RA, o.Dec)),
 		Probabilities: append([]state.NightlyProbability{}, o.Probabilities...), Night: s.Roster.Night(),
 	}
-	if d.Status, err = s.Explain(ctx, &o); err != nil {
+	d.Status, err = s.Explain(ctx, &o)
+	if err != nil {
 		return nil, err
 	}
 	d.Verdict, d.Reasons = o.Outcome.Verdict, append([]string{}, o.Outcome.Reasons...)
@@ -87,7 +88,8 @@ func (s *Site) detail(ctx context.Context, key state.Key) (*Detail, error) {
 	if listed {
 		d.Entry, d.Mark = &entry, entry.Mark
 	}
-	if d.Event, err = s.Roster.LastEvent(ctx, key); err != nil {
+	d.Event, err = s.Roster.LastEvent(ctx, key)
+	if err != nil {
 		return nil, err
 	}
 	d.Plan = s.Roster.Observer.Plan(&schemas.Candidate{Survey: key.Survey, RA: o.RA, Dec: o.Dec, Result: d.result()}, d.Points, d.Night.Now)

@@ -24,7 +24,8 @@ func (s *Site) Report(ctx context.Context, dir string) (int, error) {
 			return
 		}
 		var data []byte
-		if data, err = content(); err != nil {
+		data, err = content()
+		if err != nil {
 			err = fmt.Errorf("%s: %w", name, err)
 		} else {
 			err = os.WriteFile(filepath.Join(dir, name), data, 0o644)

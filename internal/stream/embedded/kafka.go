@@ -19,5 +19,5 @@ func StartKafka(partitions int32, topics ...string) (*Kafka, error) {
 	if err != nil {
 		return nil, fmt.Errorf("embedded Kafka: %w", err)
 	}
-	return &Kafka{cluster.ListenAddrs()[0], cluster}, nil
+	return &Kafka{Addr: cluster.ListenAddrs()[0], Cluster: cluster}, nil
 }

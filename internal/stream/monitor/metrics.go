@@ -75,7 +75,8 @@ func (m *Monitor) Collect(out chan<- prometheus.Metric) {
 	s.up("state", m.collectState(ctx, s))
 	if m.lagger != nil {
 		lag, err := m.lagger.Lag()
-		if s.up("input", err); err == nil {
+		s.up("input", err)
+		if err == nil {
 			s.gauge("consumer_lag", "Messages in this process's partitions that are not yet stored.", float64(lag))
 		}
 	}

@@ -91,7 +91,8 @@ func (in intake) decodeEach(ctx context.Context, feed func(decode func(*packet))
 	var workers sync.WaitGroup
 	started := 0
 	feed(func(p *packet) {
-		if waiting <- p; started == len(errs) {
+		waiting <- p
+		if started == len(errs) {
 			return
 		}
 		err := &errs[started]
@@ -120,10 +121,12 @@ func (in intake) decodeOne(ctx context.Context, p *packet) error {
 			err = fmt.Errorf("the object's name is not text of at most %d bytes", state.MaxKeyLength)
 		}
 	}
-	if bad := new(consumer.BadMessageError); errors.As(err, &bad) {
+	bad := new(consumer.BadMessageError)
+	if errors.As(err, &bad) {
 		err = bad.Err
 	}
-	if p.decoded, p.bad = true, err; err == nil {
+	p.decoded, p.bad = true, err
+	if err == nil {
 		p.alerts, p.Key, p.Value = alerts, nil, nil // only a dead letter needs the bytes
 	}
 	return nil

@@ -19,7 +19,8 @@ func (p *Pipeline) catchUp(ctx context.Context) error {
 		}
 		var busy bool
 		err := p.retry(ctx, OnState, func() (err error) {
-			if busy, err = p.Store.Busy(ctx); err == nil {
+			busy, err = p.Store.Busy(ctx)
+			if err == nil {
 				_, err = p.Store.Release(ctx, math.MaxInt32)
 			}
 			if err == nil && !busy {

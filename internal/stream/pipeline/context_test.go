@@ -23,7 +23,8 @@ func TestAWatchedObjectSkipsTriageAndEachAlertIsAnEvent(t *testing.T) {
 	want := []schemas.EventKind{"watchlist", "watchlist", "watchlist", "new", "retracted", "watchlist"}
 	var got []schemas.EventKind
 	for _, c := range r.sink.events {
-		if got = append(got, c.Event); c.Object != "asteroid" || len(c.Context.Matches) != 1 || len(c.Measurements) == 0 {
+		got = append(got, c.Event)
+		if c.Object != "asteroid" || len(c.Context.Matches) != 1 || len(c.Measurements) == 0 {
 			t.Errorf("event %+v", c)
 		}
 	}

@@ -55,7 +55,8 @@ func (p *Pipeline) offer(ctx context.Context, sink string, batch []state.Pending
 	events := make([]schemas.Candidate, len(batch))
 	for i, pending := range batch {
 		var err error
-		if events[i], err = schemas.DecodeCandidate(pending.Body); err != nil {
+		events[i], err = schemas.DecodeCandidate(pending.Body)
+		if err != nil {
 			return fmt.Errorf("%w: the outbox, for %s: %w", state.ErrUnreadable, pending.Key.ID(), err)
 		}
 	}
@@ -136,7 +137,8 @@ func (p *Pipeline) send(ctx context.Context, sink string, events []schemas.Candi
 	defer cancel()
 	go func() {
 		for sleep(ctx, p.settings.Lease/3, nil) {
-			if held, err := p.Store.LockOutbox(ctx, sink, p.owner, p.settings.Lease); err == nil && !held {
+			held, err := p.Store.LockOutbox(ctx, sink, p.owner, p.settings.Lease)
+			if err == nil && !held {
 				cancel()
 			}
 		}

@@ -79,7 +79,8 @@ func (p *Pipeline) attempt(ctx context.Context, job state.Job, identity state.Id
 	go func() {
 		for sleep(ctx, p.settings.Lease/3, nil) {
 			// During an outage the fit goes on; finishing tells whether it still counts.
-			if held, err := p.Store.Renew(ctx, job, p.settings.Lease); err == nil && !held {
+			held, err := p.Store.Renew(ctx, job, p.settings.Lease)
+			if err == nil && !held {
 				abandon(errLeaseLost)
 			}
 		}
@@ -123,7 +124,8 @@ func (p *Pipeline) examine(ctx context.Context, job state.Job, identity state.Id
 	}
 	room := maxReasonBytes
 	for _, reason := range result.Reasons {
-		if room -= len(reason); room >= 0 || len(found.Outcome.Reasons) == 0 {
+		room -= len(reason)
+		if room >= 0 || len(found.Outcome.Reasons) == 0 {
 			found.Outcome.Reasons = append(found.Outcome.Reasons, clip(reason))
 		}
 	}
@@ -140,7 +142,8 @@ func (p *Pipeline) failure(job state.Job, cause error) state.Report {
 	if job.Failures+1 >= p.settings.FitAttempts || job.Lapses >= maxLapses {
 		report.Next, message = state.Failed, "a fit failed; the object waits for new points or 'snblend state requeue'"
 	}
-	if caught := new(panicError); errors.As(cause, &caught) && job.Failures == 0 {
+	caught := new(panicError)
+	if errors.As(cause, &caught) && job.Failures == 0 {
 		log = log.With("stack", string(caught.stack))
 	}
 	log.Error(message)

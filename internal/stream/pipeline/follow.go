@@ -28,7 +28,8 @@ func (in intake) follow(taking, working context.Context) error {
 	var next batch
 	for {
 		b := next
-		if next = (batch{}); len(b.packets) == 0 && b.err == nil {
+		next = (batch{})
+		if len(b.packets) == 0 && b.err == nil {
 			if taking.Err() != nil {
 				return nil
 			}
@@ -64,7 +65,8 @@ func (f *follower) take(ctx context.Context, packets []packet, meanwhile func())
 	tonight, messages := 0, make([]consumer.Message, len(packets))
 	for i, p := range packets {
 		messages[i] = p.Message
-		if tonight, f.badRun = max(tonight, p.night()), f.badRun+1; p.bad == nil {
+		tonight, f.badRun = max(tonight, p.night()), f.badRun+1
+		if p.bad == nil {
 			f.badRun = 0
 		}
 	}
@@ -76,7 +78,8 @@ func (f *follower) take(ctx context.Context, packets []packet, meanwhile func())
 	if err := f.source.Commit(messages); err != nil {
 		f.Log.Debug("an offset was not committed", "cause", err)
 	}
-	if limit := f.settings.MaxBadRun; limit > 0 && f.badRun >= limit {
+	limit := f.settings.MaxBadRun
+	if limit > 0 && f.badRun >= limit {
 		return fmt.Errorf("%d messages in a row did not decode, the last because %w; they are among the dead letters; "+
 			"check the topic and the schemas, or set max_bad_run to 0", f.badRun, packets[len(packets)-1].bad)
 	}

@@ -52,7 +52,8 @@ func (in intake) hold(ctx context.Context, what Dependency, do func() error) err
 		}
 		for until := time.Now().Add(d); time.Now().Before(until) && sleep(ctx, 10*time.Millisecond, nil); {
 			// Any fault of the source shows again at the next poll after the pause.
-			if batch, _ := in.source.Poll(ctx, 1); len(batch) > 0 {
+			batch, _ := in.source.Poll(ctx, 1)
+			if len(batch) > 0 {
 				fail(errors.New("the input gave a message while paused; stopping so that it is not lost"))
 			}
 		}
@@ -92,7 +93,8 @@ func (in intake) store(ctx context.Context, packets []packet, meanwhile func()) 
 		}
 		for _, a := range p.alerts {
 			in.clock.observe(a.MJD)
-			if reason := in.Rules(a.Survey).Triage.Reason(a); reason != "" && !in.exempt(a) {
+			reason := in.Rules(a.Survey).Triage.Reason(a)
+			if reason != "" && !in.exempt(a) {
 				dropped = append(dropped, reason)
 			} else {
 				kept = append(kept, a)

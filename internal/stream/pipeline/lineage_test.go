@@ -44,7 +44,7 @@ func TestEventsAfterAnEmptiedStateAreHeeded(t *testing.T) {
 				r.feed.push(message("a", float64(day), flux))
 				testenv.Eventually(t, "an event", func() bool { return len(r.sink.story()) > day })
 			}
-			r.source = resumed{r.feed}
+			r.source = resumed{feed: r.feed}
 			testenv.Must(t, r.parts.Store.SetNote(t.Context(), activityNote, []byte("{}")))
 			stop := r.start()
 			for day := range 3 {
@@ -93,7 +93,7 @@ func TestAStateOfAnOlderReleaseGainsAnIdentityAndCountsOn(t *testing.T) {
 	r := newRig(t, "")
 	r.replay(message("a", 0, lensed))
 	testenv.Must(t, r.parts.Store.SetNote(t.Context(), "identity", nil))
-	r.source = resumed{r.feed}
+	r.source = resumed{feed: r.feed}
 	r.start()
 	r.feed.push(message("a", 1, lensed))
 	r.awaitStory("a 1 new", "a 2 updated")

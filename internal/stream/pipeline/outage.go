@@ -103,7 +103,8 @@ func (o *outages) report(log *slog.Logger, on Dependency, err error) {
 func (o *outages) ended(log *slog.Logger, on Dependency) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if _, ok := o.logged[on]; ok {
+	_, ok := o.logged[on]
+	if ok {
 		delete(o.logged, on)
 		log.Info("no longer waiting for the " + string(on))
 	}

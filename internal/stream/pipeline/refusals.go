@@ -59,10 +59,12 @@ func (r *refusals) choose(front []state.Pending) []state.Pending {
 	first := map[state.Key][]byte{}
 	var batch []state.Pending
 	for _, event := range front {
-		if _, refused := r.waiting[event.Key]; refused {
+		_, refused := r.waiting[event.Key]
+		if refused {
 			blocked++
 		}
-		if _, seen := first[event.Key]; !seen {
+		_, seen := first[event.Key]
+		if !seen {
 			first[event.Key] = event.Body
 			batch = append(batch, event)
 		}

@@ -53,7 +53,8 @@ func (p *Pipeline) Replay(ctx context.Context, source consumer.Source, options R
 			return err
 		}
 		done := min(skip, len(batch))
-		if skip -= done; done < len(batch) {
+		skip -= done
+		if done < len(batch) {
 			if err := r.take(ctx, batch[done:]); err != nil {
 				return err
 			}
@@ -121,7 +122,8 @@ func (r *replay) take(ctx context.Context, batch []consumer.Message) error {
 			continue
 		}
 		first := r.at.Night == 0
-		if r.at.Night = tonight; first || r.options.FinalOnly {
+		r.at.Night = tonight
+		if first || r.options.FinalOnly {
 			continue
 		}
 		if err := r.store(ctx, packets[from:i], nil); err != nil {

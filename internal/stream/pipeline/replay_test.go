@@ -77,7 +77,9 @@ func TestMarginalObjectsStandWhenAskedFor(t *testing.T) {
 func TestACandidateThatLosesItsCoverageIsRetracted(t *testing.T) {
 	r := newRig(t, "")
 	r.replay(message("a", 0.1, lensed))
-	r.parts.Rules = func(alert.Survey) Rules { return Rules{filter.DefaultTriage(), filter.ProfileFor(alert.ZTF)} }
+	r.parts.Rules = func(alert.Survey) Rules {
+		return Rules{Triage: filter.DefaultTriage(), Examiner: filter.ProfileFor(alert.ZTF)}
+	}
 	r.replay(message("a", 1, lensed))
 	testenv.Equal(t, "events", r.sink.story(), []string{"a 1 new", "a 2 retracted"})
 	testenv.Equal(t, "verdict", r.sink.events[1].Verdict, filter.Insufficient)
@@ -157,7 +159,9 @@ func TestADeepDrillingObjectIsFittedWithinTheBudget(t *testing.T) {
 	r := newRig(t, "")
 	r.settings.FitAttempts = 1
 	r.parts.Decoder = decoderFunc(func(consumer.Message) ([]alert.Alert, error) { return []alert.Alert{a}, nil })
-	r.parts.Rules = func(alert.Survey) Rules { return Rules{filter.Triage{Off: true}, filter.ProfileFor(alert.LSST)} }
+	r.parts.Rules = func(alert.Survey) Rules {
+		return Rules{Triage: filter.Triage{Off: true}, Examiner: filter.ProfileFor(alert.LSST)}
+	}
 	r.replay(consumer.Message{})
 	testenv.Equal(t, "events", r.sink.story(), []string{"deep 1 new"})
 	if n := r.sink.events[0].Points; n < 10_000 {

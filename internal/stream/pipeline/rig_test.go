@@ -128,7 +128,8 @@ func (*examiner) Fitted(curve lightcurve.Curve) lightcurve.Curve {
 func (e *examiner) Monitor(ctx context.Context, subject filter.Subject) (filter.Look, error) {
 	object, curve, memo := subject.Object, subject.Curve, subject.Memo
 	e.warm.Store(int64(len(memo)))
-	if e.fits.Add(1); e.before != nil {
+	e.fits.Add(1)
+	if e.before != nil {
 		e.before(ctx, object)
 	}
 	r, points := filter.Result{Object: object, Verdict: filter.Insufficient, Host: subject.Host}, e.Fitted(curve)
@@ -196,7 +197,7 @@ func newRig(t *testing.T, location string) *rig {
 	r.settings.Workers, r.settings.Settle, r.settings.Drain = 2, time.Hour, time.Hour
 	r.parts = Parts{
 		Store: testenv.Value(state.Open(t.Context(), location, state.Options{}))(t), Decoder: decoderFunc(decode),
-		Rules: func(alert.Survey) Rules { return Rules{filter.DefaultTriage(), r.examiner} },
+		Rules: func(alert.Survey) Rules { return Rules{Triage: filter.DefaultTriage(), Examiner: r.examiner} },
 		Sinks: map[string]producer.Sink{"sink": r.sink}, Log: slog.New(slog.DiscardHandler),
 	}
 	t.Cleanup(func() { r.parts.Store.Close() })

@@ -39,7 +39,8 @@ func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) er
 		start(func() error {
 			for taking.Err() == nil {
 				notified := wake.next()
-				if worked, err := step(); err != nil {
+				worked, err := step()
+				if err != nil {
 					return err
 				} else if !worked {
 					sleep(taking, pollEvery, notified)
@@ -55,7 +56,7 @@ func (p *Pipeline) Run(ctx context.Context, source consumer.Source, fit bool) er
 	if source != nil {
 		start(func() error { return p.expireLive(taking) })
 		start(func() error {
-			err := intake{p, source, true}.follow(taking, working)
+			err := intake{Pipeline: p, source: source, live: true}.follow(taking, working)
 			if errors.Is(err, io.EOF) && fit {
 				return p.catchUp(taking)
 			} else if errors.Is(err, io.EOF) {

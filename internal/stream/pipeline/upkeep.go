@@ -20,8 +20,9 @@ func (p *Pipeline) noteActivity(ctx context.Context, last *activity, tonight int
 	if tonight == 0 || tonight == last.Night && time.Since(last.At) < min(time.Second, p.settings.Settle/4) {
 		return
 	}
-	*last = activity{tonight, time.Now()}
-	if text, err := json.Marshal(last); err == nil {
+	*last = activity{Night: tonight, At: time.Now()}
+	text, err := json.Marshal(last)
+	if err == nil {
 		_ = p.Store.SetNote(ctx, activityNote, text)
 	}
 }

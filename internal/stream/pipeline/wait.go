@@ -99,8 +99,9 @@ func (e *panicError) Error() string { return "panic: " + e.cause }
 // catch turns a panic in do into an error.
 func catch[T any](do func() (T, error)) (value T, err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
-			err = &panicError{fmt.Sprint(cause), debug.Stack()}
+		cause := recover()
+		if cause != nil {
+			err = &panicError{cause: fmt.Sprint(cause), stack: debug.Stack()}
 		}
 	}()
 	return do()
@@ -115,7 +116,7 @@ func guard[T any](ctx context.Context, do func() (T, error)) (T, error) {
 	done := make(chan outcome, 1)
 	go func() {
 		value, err := catch(do)
-		done <- outcome{value, err}
+		done <- outcome{value: value, err: err}
 	}()
 	select {
 	case o := <-done:

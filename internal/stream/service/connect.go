@@ -19,10 +19,10 @@ func (s *Service) TryServices(ctx context.Context, w io.Writer) error {
 		given bool
 		try   func(context.Context) error
 	}{
-		{"input", s.Input.Given(), s.Input.Check},
-		{"output", s.Output.Given(), s.Output.Check},
-		{"state", state.IsServer(s.State), func(ctx context.Context) error { return s.tryRedis(ctx, w) }},
-		{"schema registry", s.SchemaRegistry != "", s.tryRegistry},
+		{name: "input", given: s.Input.Given(), try: s.Input.Check},
+		{name: "output", given: s.Output.Given(), try: s.Output.Check},
+		{name: "state", given: state.IsServer(s.State), try: func(ctx context.Context) error { return s.tryRedis(ctx, w) }},
+		{name: "schema registry", given: s.SchemaRegistry != "", try: s.tryRegistry},
 	} {
 		if !service.given {
 			continue

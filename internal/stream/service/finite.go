@@ -25,7 +25,7 @@ func (s *Service) RunFor(ctx context.Context, stdout io.Writer, messages int) er
 		return err
 	}
 	stop := s.showProgress(ctx, p, source)
-	err = p.Run(ctx, &finiteSource{source, messages}, true)
+	err = p.Run(ctx, &finiteSource{Source: source, left: messages}, true)
 	stop()
 	held, censusErr := takeCensus(ctx, s.parts.Store)
 	if err = errors.Join(err, censusErr); err != nil {

@@ -80,7 +80,7 @@ func listen(log *slog.Logger, setting, address string, names PageSettings, handl
 		// The address may itself be a name, such as the machine's own.
 		handler = web.LoopbackOnly(handler, append([]string{address}, names.HTTPHosts...))
 	}
-	s := server{&http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute}, "http://" + listener.Addr().String() + "/"}
+	s := server{Server: &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute}, url: "http://" + listener.Addr().String() + "/"}
 	log.Info("listening", setting, s.url)
 	go func() {
 		if err := s.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
@@ -111,7 +111,8 @@ func (s *Service) serve(ctx context.Context, p *pipeline.Pipeline, source consum
 		if err != nil {
 			return err
 		}
-		if s.closers = append(s.closers, started); setting == "http" {
+		s.closers = append(s.closers, started)
+		if setting == "http" {
 			s.pageURL = started.url
 		}
 	}

@@ -16,10 +16,10 @@ func (s *Service) makeServiceSinks() error {
 		given bool
 		make  func() (producer.Sink, error)
 	}{
-		{"slack", s.Slack.URL != "", func() (producer.Sink, error) { return producer.NewSlack(s.Slack) }},
-		{"webhook", s.Webhook != producer.WebhookSettings{}, func() (producer.Sink, error) { return producer.NewWebhook(s.Webhook) }},
-		{"skyportal", s.SkyPortal.URL+s.SkyPortal.Token != "", func() (producer.Sink, error) { return producer.NewSkyPortal(s.SkyPortal) }},
-		{"annotator", s.Annotator != producer.LasairAnnotatorSettings{}, func() (producer.Sink, error) { return producer.NewLasairAnnotator(s.Annotator) }},
+		{name: "slack", given: s.Slack.URL != "", make: func() (producer.Sink, error) { return producer.NewSlack(s.Slack) }},
+		{name: "webhook", given: s.Webhook != producer.WebhookSettings{}, make: func() (producer.Sink, error) { return producer.NewWebhook(s.Webhook) }},
+		{name: "skyportal", given: s.SkyPortal.URL+s.SkyPortal.Token != "", make: func() (producer.Sink, error) { return producer.NewSkyPortal(s.SkyPortal) }},
+		{name: "annotator", given: s.Annotator != producer.LasairAnnotatorSettings{}, make: func() (producer.Sink, error) { return producer.NewLasairAnnotator(s.Annotator) }},
 	} {
 		if !service.given {
 			continue

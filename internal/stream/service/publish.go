@@ -42,7 +42,8 @@ func (s *Service) Publish(ctx context.Context, paths []string, span consumer.Spa
 		var records []producer.Record
 		for i := 0; err == nil && i < len(batch); i++ {
 			var why string
-			if why, err = s.reasonToLeave(ctx, batch[i], span); why != "" {
+			why, err = s.reasonToLeave(ctx, batch[i], span)
+			if why != "" {
 				left[why]++
 			} else {
 				records = append(records, producer.Record{Key: batch[i].Key, Value: batch[i].Value})

@@ -79,7 +79,8 @@ func (s *Service) openReplay(ctx context.Context, paths []string, span consumer.
 		return nil, "", errors.New("nothing to replay; name files or folders of alerts, or set --input.brokers and --input.topics")
 	}
 	if len(paths) == 0 {
-		if source, err = consumer.OpenKafkaSpan(ctx, s.Input, span, s.Log); err != nil {
+		source, err = consumer.OpenKafkaSpan(ctx, s.Input, span, s.Log)
+		if err != nil {
 			return nil, "", fmt.Errorf("input: %w", err)
 		}
 		return source, "", nil
@@ -105,7 +106,8 @@ func (s *Service) showProgress(ctx context.Context, p *pipeline.Pipeline, source
 	bar := s.Progress("alerts", 0)
 	stopTicks := every(ctx, 200*time.Millisecond, func() {
 		f, read := p.Funnel(), ""
-		if archive, ok := source.(consumer.Archive); ok {
+		archive, ok := source.(consumer.Archive)
+		if ok {
 			done, size := archive.Progress()
 			read = fmt.Sprintf("%d%% of the files read, ", 100*done/max(size, 1))
 		}

@@ -63,10 +63,11 @@ func (s *Service) Run(ctx context.Context, stdout io.Writer, role Role) (err err
 		if err := s.openDeadLetters(ctx); err != nil {
 			return err
 		}
-		if source, err = consumer.OpenKafka(ctx, s.Input, s.Log); err != nil {
+		source, err = consumer.OpenKafka(ctx, s.Input, s.Log)
+		if err != nil {
 			return fmt.Errorf("input: %w", err)
 		}
-		s.closers = append(s.closers, impatient{source, s})
+		s.closers = append(s.closers, impatient{source: source, service: s})
 	}
 	p := pipeline.New(s.pipelineSettings, s.parts)
 	if err := s.serve(ctx, p, source); err != nil {
@@ -108,7 +109,8 @@ func (s *Service) logProgress(ctx context.Context, p *pipeline.Pipeline) (stop f
 	var last string
 	return every(ctx, 10*time.Minute, func() {
 		f := p.Funnel()
-		if now := fmt.Sprint(f); now != last && !s.Quiet {
+		now := fmt.Sprint(f)
+		if now != last && !s.Quiet {
 			last = now
 			s.Log.Info("so far", "alerts", f.Alerts, "stored", f.Stored, "undecodable", f.Undecodable, "fits", console.Total(f.Fits), "events", console.Total(f.Events))
 		}

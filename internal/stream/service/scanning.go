@@ -51,7 +51,8 @@ func (s *Service) checkScanning() (err error) {
 	if s.Cutouts {
 		s.parts.Decoder = cutouts.Tracing{Decoder: s.parts.Decoder}
 	}
-	if s.scanning.observer, err = s.Observer(); err != nil {
+	s.scanning.observer, err = s.Observer()
+	if err != nil {
 		return err
 	}
 	slack, hasSlack := s.parts.Sinks["slack"].(*producer.Slack)

@@ -80,7 +80,8 @@ func (s *Service) Check() (err error) {
 	}
 	s.decoder, err = consumer.NewDecoder(s.DecoderSettings)
 	s.parts = pipeline.Parts{Log: s.Log, Sinks: map[string]producer.Sink{}, Rules: func(survey alert.Survey) pipeline.Rules {
-		if r, known := rules[survey]; known {
+		r, known := rules[survey]
+		if known {
 			return r
 		}
 		return rules[alert.ZTF]
@@ -88,7 +89,8 @@ func (s *Service) Check() (err error) {
 	if err != nil {
 		return err
 	}
-	if s.parts.Lenses, err = lenses.Load(s.Lenses); err != nil {
+	s.parts.Lenses, err = lenses.Load(s.Lenses)
+	if err != nil {
 		return fmt.Errorf("lenses: %w", err)
 	}
 	completing, err := s.decoder.Completing(s.Lasair)
@@ -131,7 +133,8 @@ func (o observed) Monitor(ctx context.Context, subject filter.Subject) (filter.L
 func (s *Service) openStore(ctx context.Context) (err error) {
 	withHosts := s.Hosts.Hosts != ""
 	options := state.Options{Redis: s.Redis, MaxPoints: s.MaxPoints, KeepClearest: withHosts, Share: true}
-	if s.parts.Store, err = state.Open(ctx, s.State, options); err != nil {
+	s.parts.Store, err = state.Open(ctx, s.State, options)
+	if err != nil {
 		return err
 	}
 	s.closers = append(s.closers, s.parts.Store)

@@ -71,7 +71,8 @@ func latency(b *testing.B, fresh int) {
 		for tick := time.Tick(50 * time.Millisecond); err == nil && running.Err() == nil; <-tick {
 			var records []producer.Record
 			for ; background < int(rubinRate*time.Since(began).Seconds()); background++ {
-				if records = append(records, known[background%len(known)]); background*fresh%rubinRate < fresh {
+				records = append(records, known[background%len(known)])
+				if background*fresh%rubinRate < fresh {
 					records[len(records)-1] = next(1)[0]
 				}
 			}

@@ -158,7 +158,8 @@ func boundedMemory(t *testing.T, s *site) {
 	s.awaitCommits()
 	testenv.Equal(t, "objects", s.stats().Objects, alerts)
 	peak := peakMemory(t, p)
-	if t.Logf("peak memory %d MB", peak); peak > limit {
+	t.Logf("peak memory %d MB", peak)
+	if peak > limit {
 		t.Errorf("that is above %d MB", limit)
 	}
 }

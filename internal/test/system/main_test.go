@@ -28,7 +28,8 @@ const moduleRoot = "../../.."
 
 func TestMain(m *testing.M) {
 	var err error
-	if buildDir, err = os.MkdirTemp("", "snblend-test-"); err != nil {
+	buildDir, err = os.MkdirTemp("", "snblend-test-")
+	if err != nil {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(buildDir)
@@ -97,7 +98,7 @@ type result struct {
 func try(t testing.TB, args ...string) result {
 	var stdout, stderr strings.Builder
 	status := cli.Main(t.Context(), append(args, "--quiet"), &stdout, &stderr)
-	return result{status, stdout.String(), stderr.String()}
+	return result{status: status, stdout: stdout.String(), stderr: stderr.String()}
 }
 
 func snblend(t testing.TB, args ...string) result {

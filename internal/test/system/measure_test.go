@@ -59,7 +59,8 @@ func standing(t testing.TB, events []schemas.Candidate) map[string]string {
 		}
 		testenv.Equal(t, "the next sequence number of "+c.Object, c.Sequence, len(earlier)+1)
 		testenv.Equal(t, "whether the event is new", c.Event == schemas.EventNew, ids[c.Object] == "")
-		if seen[c.Object], ids[c.Object] = append(earlier, c), c.ID; c.Event == schemas.EventRetracted {
+		seen[c.Object], ids[c.Object] = append(earlier, c), c.ID
+		if c.Event == schemas.EventRetracted {
 			delete(ids, c.Object)
 		}
 	}
@@ -71,7 +72,7 @@ func undisturbed(t testing.TB, archive string, args ...string) outcome {
 	t.Helper()
 	dir := t.TempDir()
 	events := snblend(t, append([]string{"replay", archive, "--state", dir, "--final-only", "--json"}, args...)...).stdout
-	return outcome{stored(t, openStore(t, dir)), standing(t, parseEvents(t, events))}
+	return outcome{objects: stored(t, openStore(t, dir)), standing: standing(t, parseEvents(t, events))}
 }
 
 func (want outcome) check(t testing.TB, store *state.Store, events []schemas.Candidate) {

@@ -35,7 +35,8 @@ func TestAKilledReplayEndsWithTheSameFile(t *testing.T) {
 					return err == nil && float64(info.Size()) > share*float64(len(want)) || !p.Running()
 				})
 				time.Sleep(time.Duration(rng.IntN(40)) * time.Millisecond)
-				if p.Kill(); p.Wait() != nil {
+				p.Kill()
+				if p.Wait() != nil {
 					kills++
 				}
 			}

@@ -82,7 +82,8 @@ func (s *timed) Poll(ctx context.Context, limit int) ([]consumer.Message, error)
 		return nil, io.EOF
 	}
 	batch, err := s.Source.Poll(ctx, limit)
-	if s.left -= len(batch); s.began.IsZero() && len(batch) > 0 {
+	s.left -= len(batch)
+	if s.began.IsZero() && len(batch) > 0 {
 		s.began = time.Now()
 	}
 	return batch, err

@@ -64,7 +64,8 @@ func StartProcess(t testing.TB, program string, args ...string) *Process {
 	}()
 	t.Cleanup(func() {
 		p.Kill()
-		if out := p.Output(); t.Failed() && out != "" {
+		out := p.Output()
+		if t.Failed() && out != "" {
 			t.Logf("%s (pid %d) ended its output with:\n%s", filepath.Base(program), p.PID(), out[max(0, len(out)-2000):])
 		}
 	})

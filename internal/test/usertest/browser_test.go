@@ -40,7 +40,7 @@ func newBrowser(t *testing.T) browser {
 	t.Cleanup(quit)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(closeTab)
-	return browser{t, ctx}
+	return browser{T: t, ctx: ctx}
 }
 
 func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {

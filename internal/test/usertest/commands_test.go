@@ -18,7 +18,8 @@ func TestEveryCommandsHelpHasAnExample(t *testing.T) {
 	var visit func(path []string)
 	visit = func(path []string) {
 		help := snblend(t, append(slices.Clone(path), "--help")...)
-		if seen++; len(path) > 0 && !strings.Contains(help, "Examples:\n  snblend "+path[0]) {
+		seen++
+		if len(path) > 0 && !strings.Contains(help, "Examples:\n  snblend "+path[0]) {
 			t.Errorf("the help of %q has no example", path)
 		}
 		_, commands, _ := strings.Cut(help, "Available Commands:")
@@ -29,7 +30,8 @@ func TestEveryCommandsHelpHasAnExample(t *testing.T) {
 			}
 		}
 	}
-	if visit(nil); seen < 15 {
+	visit(nil)
+	if seen < 15 {
 		t.Errorf("only %d commands were found", seen)
 	}
 }

@@ -103,7 +103,7 @@ func chebyshevKernels() {
 	for _, k := range []struct {
 		name   string
 		second bool
-	}{{"One", false}, {"Two", true}} {
+	}{{name: "One", second: false}, {name: "Two", second: true}} {
 		kernel("design"+k.name, "func(blocks *byte, n int, e, gram *byte)")
 		design(loadBand(), k.second)
 		kernel("designGradient"+k.name, "func(blocks *byte, n int, e, w, out *byte)")
@@ -221,7 +221,8 @@ func designGradient(b *band, second bool) {
 		for j := range terms {
 			q := load(b.field(fQ + j))
 			for k := range c {
-				if factor := broadcast(at(w, 8*(j*terms+k))); j == 0 {
+				factor := broadcast(at(w, 8*(j*terms+k)))
+				if j == 0 {
 					c[k] = mul(q, factor)
 				} else {
 					accumulate(c[k], q, factor)

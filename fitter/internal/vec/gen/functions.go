@@ -21,7 +21,8 @@ func series(x vector, coefficients []float64) vector {
 	square := mul(x, x)
 	var sums [2]vector
 	for i := len(coefficients) - 1; i >= 0; i-- {
-		if c := number(coefficients[i]); sums[i%2] == nil {
+		c := number(coefficients[i])
+		if sums[i%2] == nil {
 			sums[i%2] = load(c)
 		} else {
 			scaleAdd(sums[i%2], square, c)

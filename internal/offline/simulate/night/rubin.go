@@ -47,13 +47,16 @@ func NewRubin(ctx context.Context, data string, mix Mix, seed uint64) (*Rubin, e
 	const firstID = 17e16 // like those of the real packets
 	r := &Rubin{Mix: mix, rng: rand.New(rand.NewPCG(seed, 0)), mjd: firstMJD, lastID: firstID}
 	var err error
-	if r.RubinEncoder, err = NewRubinEncoder(data); err != nil {
+	r.RubinEncoder, err = NewRubinEncoder(data)
+	if err != nil {
 		return nil, err
 	}
-	if r.bogus, err = ReadAlerts(ctx, consumer.DefaultDecoderSettings(), filepath.Join(data, "alerts/fink-lsst/v9_0_lsstcam")); err != nil {
+	r.bogus, err = ReadAlerts(ctx, consumer.DefaultDecoderSettings(), filepath.Join(data, "alerts/fink-lsst/v9_0_lsstcam"))
+	if err != nil {
 		return nil, err
 	}
-	if r.supernovae, r.lenses, err = readSky(ctx, data, alert.LSST); err != nil {
+	r.supernovae, r.lenses, err = readSky(ctx, data, alert.LSST)
+	if err != nil {
 		return nil, err
 	}
 	var blank lightcurve.Curve
