@@ -120,7 +120,8 @@ func unpack[T any](ctx context.Context, d *Decoder, packets *avro.Decoder[T], m 
 			return use(p)
 		}
 	}
-	if id, body, ok := avro.SplitWire(m.Value); ok {
+	id, body, isWire := avro.SplitWire(m.Value)
+	if isWire {
 		schema, err := d.registry.Schema(ctx, id)
 		if bareErr != nil && errors.Is(err, avro.ErrUnknownSchema) {
 			return bareErr
@@ -134,8 +135,9 @@ func unpack[T any](ctx context.Context, d *Decoder, packets *avro.Decoder[T], m 
 		}
 		return use(p)
 	}
-	if text, ok := jsonText(m.Value); ok {
-		return packets.JSON(text, use)
+	document, isJSON := jsonText(m.Value)
+	if isJSON {
+		return packets.JSON(document, use)
 	}
 	if bareErr != nil {
 		return bareErr

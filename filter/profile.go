@@ -102,7 +102,13 @@ func (p Profile) Validate() error {
 	for _, part := range []struct {
 		name string
 		err  error
-	}{{name: "profile", err: unencodable}, {name: "triage", err: p.Triage.Validate()}, {name: "coverage", err: p.Coverage.validate()}, {name: "fit", err: p.Fit.Validate()}, {name: "selection", err: p.Selection.validate()}} {
+	}{
+		{name: "profile", err: unencodable},
+		{name: "triage", err: p.Triage.Validate()},
+		{name: "coverage", err: p.Coverage.validate()},
+		{name: "fit", err: p.Fit.Validate()},
+		{name: "selection", err: p.Selection.validate()},
+	} {
 		if part.err != nil {
 			return fmt.Errorf("%s: %w", part.name, part.err)
 		}

@@ -30,11 +30,12 @@ type File struct {
 
 // OpenFile opens or creates a file of events. It refuses one that holds anything else.
 func OpenFile(path string) (*File, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a regular file; name one, or - for standard output", path)
 	}
 	f := &File{lock: flock.New(path), avro: strings.EqualFold(filepath.Ext(path), ".avro"), have: map[identity]bool{}}
-	err := os.MkdirAll(filepath.Dir(path), 0o755)
+	err = os.MkdirAll(filepath.Dir(path), 0o755)
 	if err == nil {
 		f.file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o644)
 	}
@@ -49,7 +50,8 @@ func OpenFile(path string) (*File, error) {
 }
 
 func (f *File) load() error {
-	if locked, err := f.lock.TryLock(); err == nil && !locked {
+	locked, lockErr := f.lock.TryLock()
+	if lockErr == nil && !locked {
 		return errors.New("another process is writing it; give each a file of its own")
 	}
 	scan := scanLines

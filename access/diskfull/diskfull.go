@@ -1,4 +1,3 @@
-// Package diskfull recognises a write that failed for lack of room.
 package diskfull
 
 import (

@@ -1,4 +1,3 @@
-// Package filetree lists the files below a path as a user means it.
 package filetree
 
 import (

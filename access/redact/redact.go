@@ -1,4 +1,3 @@
-// Package redact hides the credentials that an address may hold, so that it can be printed.
 package redact
 
 import (

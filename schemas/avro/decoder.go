@@ -61,13 +61,15 @@ func (d *Decoder[T]) reader(schema []byte) (reader, error) {
 	if len(schema) > d.limits.SchemaBytes {
 		return nil, fmt.Errorf("writer schema: %w", &LimitError{Setting: "schema_bytes", Limit: d.limits.SchemaBytes})
 	}
-	if c := d.last.Load(); c != nil && bytes.Equal(c.text, schema) {
-		return c.read, c.err
+	last := d.last.Load()
+	if last != nil && bytes.Equal(last.text, schema) {
+		return last.read, last.err
 	}
 	key := maphash.Bytes(d.seed, schema)
-	if c, ok := d.plans.Get(key); ok && bytes.Equal(c.text, schema) {
-		d.last.Store(c)
-		return c.read, c.err
+	cached, ok := d.plans.Get(key)
+	if ok && bytes.Equal(cached.text, schema) {
+		d.last.Store(cached)
+		return cached.read, cached.err
 	}
 	c := &compiled{text: bytes.Clone(schema)}
 	root, err := parse(schema, d.limits)

@@ -52,7 +52,8 @@ func unsnap(block []byte, room int) ([]byte, error) {
 	if end < 0 {
 		return nil, errShort
 	}
-	if size, err := snappy.DecodedLen(block[:end]); err == nil && size > room {
+	size, err := snappy.DecodedLen(block[:end])
+	if err == nil && size > room {
 		return nil, errNoRoom
 	}
 	data, err := snappy.Decode(nil, block[:end])

@@ -86,10 +86,13 @@ func (s *step) passOptionals(data []byte, pos, left int) (int, int) {
 	present, null, stride := s.present, s.null, 1+int(s.size)
 	for ; left > 0 && uint(pos) < uint(len(data)); left-- {
 		branch := data[pos]
-		if branch == present {
+		switch branch {
+		case present:
 			pos += stride
-		} else if pos++; branch != null {
-			return pos - 1, left
+		case null:
+			pos++
+		default:
+			return pos, left
 		}
 	}
 	return pos, left

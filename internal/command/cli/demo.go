@@ -151,7 +151,9 @@ func printAgainstTruth(w io.Writer, sky []simulate.Object, last map[string]schem
 		if isCandidate {
 			flagged[lensed]++
 			outcome = string(c.Verdict)
-		} else if c = (schemas.Candidate{}); !lensed {
+		} else if lensed {
+			c = schemas.Candidate{}
+		} else {
 			continue
 		}
 		if !lensed {

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/filter/present/presenttest"
+	"github.com/snblend/snblend/internal/test/presenttest"
 	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/schemas"
 )

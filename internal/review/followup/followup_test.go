@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/filter/present/presenttest"
+	"github.com/snblend/snblend/internal/test/presenttest"
 	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/schemas"

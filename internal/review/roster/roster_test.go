@@ -14,9 +14,9 @@ import (
 
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/filter"
-	"github.com/snblend/snblend/filter/present/presenttest"
 	"github.com/snblend/snblend/internal/review/followup"
 	"github.com/snblend/snblend/internal/review/roster/rostertest"
+	"github.com/snblend/snblend/internal/test/presenttest"
 	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
 	"github.com/snblend/snblend/producer"

@@ -177,9 +177,11 @@ func (p *Pipeline) flush(ctx context.Context, sink string) error {
 		if err != nil || len(left) == 0 {
 			return err
 		}
-		if sent, err := p.deliver(ctx, sink, impatient); err != nil {
+		sent, err := p.deliver(ctx, sink, impatient)
+		if err != nil {
 			return err
-		} else if !sent && !sleep(ctx, pollEvery, nil) {
+		}
+		if !sent && !sleep(ctx, pollEvery, nil) {
 			return ctx.Err()
 		}
 	}

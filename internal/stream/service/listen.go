@@ -80,7 +80,10 @@ func listen(log *slog.Logger, setting, address string, names PageSettings, handl
 		// The address may itself be a name, such as the machine's own.
 		handler = web.LoopbackOnly(handler, append([]string{address}, names.HTTPHosts...))
 	}
-	s := server{Server: &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute}, url: "http://" + listener.Addr().String() + "/"}
+	s := server{
+		Server: &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute},
+		url:    "http://" + listener.Addr().String() + "/",
+	}
 	log.Info("listening", setting, s.url)
 	go func() {
 		if err := s.Serve(listener); !errors.Is(err, http.ErrServerClosed) {

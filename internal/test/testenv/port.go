@@ -19,7 +19,8 @@ func FreeAddr(t testing.TB) string {
 			continue
 		}
 		t.Cleanup(func() { reservation.Close() })
-		if l, err := net.Listen("tcp", addr); err == nil {
+		l, err := net.Listen("tcp", addr)
+		if err == nil {
 			l.Close()
 			return addr
 		}

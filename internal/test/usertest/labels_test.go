@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/snblend/snblend/alert"
-	"github.com/snblend/snblend/filter/present/presenttest"
 	"github.com/snblend/snblend/internal/review/roster/rostertest"
+	"github.com/snblend/snblend/internal/test/presenttest"
 	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/state"
 )

@@ -1,0 +1,2 @@
+// Package diskfull recognises a write that failed for lack of room.
+package diskfull
