@@ -22,10 +22,12 @@ func Explain(ctx context.Context, p *batch.Profiles, o *state.Object) (string, e
 
 func explainStage(o *state.Object) string {
 	switch {
+	case o.CounterpartOnly:
+		return "not fitted: it has had no alert of its own, and only lends its points to the other survey's object"
 	case o.Stage == state.Changed:
 		return "queued: it has new points or was requeued, and no worker has looked at it since"
 	case o.Stage == state.Held:
-		return "held: it has had tonight's fit, and gets another when the night is over"
+		return "held: it has had tonight's fit or was put off by overload, and gets a fit when the night is over"
 	case o.Stage == state.Due:
 		return "due: it is being fitted, or waits for a worker"
 	case o.Stage == state.Failed:

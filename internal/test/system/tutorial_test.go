@@ -34,7 +34,8 @@ func TestTheTutorialLeadsToLenses(t *testing.T) {
 		if strings.HasPrefix(command, "snblend serve") {
 			server := testenv.StartProcess(t, "sh", "-c", `cd "$0" && exec `+command+" --http "+address, work)
 			awaitOutput(t, server, "listening")
-			response := testenv.Value(http.Get("http://" + address + "/api/candidates"))(t)
+			response, err := http.Get("http://" + address + "/api/candidates")
+			testenv.Must(t, err)
 			testenv.Must(t, json.NewDecoder(response.Body).Decode(&candidates))
 			response.Body.Close()
 			terminate(t, server)
