@@ -94,8 +94,8 @@ func redisPerObject(t testing.TB, e edition, alerts string) float64 {
 	return float64(used) / float64(len(stored(t, openStore(t, server.URL()))))
 }
 
-// BenchmarkYoungObjectsMemory shows the objects that grow most: those just long enough to be indexed by position.
-func BenchmarkYoungObjectsMemory(b *testing.B) {
+// BenchmarkYoungObjectsInRedis shows the objects that grow most: those just long enough to be indexed by position.
+func BenchmarkYoungObjectsInRedis(b *testing.B) {
 	release, present := editions(b)
 	for _, detections := range []int{3, 10, 20} {
 		b.Run(fmt.Sprint(detections), func(b *testing.B) {
