@@ -1,9 +1,7 @@
 package state
 
 import (
-	"encoding/binary"
 	"errors"
-	"hash/crc32"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -67,8 +65,6 @@ func TestAStateIsWholeAtEveryStepOfItsMigration(t *testing.T) {
 	})
 }
 
-func sealed(w writer) []byte { return binary.LittleEndian.AppendUint32(w, crc32.ChecksumIEEE(w)) }
-
 func TestALaterReleasesFieldsAreWrittenBack(t *testing.T) {
 	r := randomRecord(rand.New(rand.NewPCG(3, 3)))
 	data := r.encode()
@@ -78,7 +74,7 @@ func TestALaterReleasesFieldsAreWrittenBack(t *testing.T) {
 		w.text("news")
 		w.label(start, tag)
 	}
-	read := testenv.Value(decodeRecord("ztf:o", sealed(w)))(t)
+	read := testenv.Value(decodeRecord("ztf:o", seal(w)))(t)
 	testenv.Equal(t, "object", read.Object, r.Object)
 	again := read.encode()
 	testenv.Equal(t, "bytes", again[revisionSize:len(again)-checksumSize], []byte(w[revisionSize:]))
@@ -101,7 +97,7 @@ func asReleased(o Object) []byte {
 	w.int(0) // events
 	r.writePoints(&w)
 	if o.Nearest == (alert.Nearest{}) {
-		return sealed(w)
+		return seal(w)
 	}
 	for _, value := range []*float64{o.Nearest.Distance, o.Nearest.Mag, o.Nearest.StarScore} {
 		w.bool(value != nil)
@@ -109,7 +105,7 @@ func asReleased(o Object) []byte {
 			w.float(*value)
 		}
 	}
-	return sealed(w)
+	return seal(w)
 }
 
 func addSamples(t *testing.T, s *Store, set string) {

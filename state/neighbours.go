@@ -26,8 +26,6 @@ const (
 	// MaxNeighbours is more than any one source has. An object with more beside it, as
 	// in the halo of a bright star, counts as having none.
 	MaxNeighbours = 8
-
-	arcsec = 1.0 / 3600 // degrees
 )
 
 // Position returns the place, in degrees, of the detection with the highest
@@ -98,7 +96,7 @@ func (s *Store) Around(ctx context.Context, ra, dec float64) ([]Object, error) {
 }
 
 func isNear(p, q *sphere.Position) bool {
-	return p != nil && q != nil && p.Separation(*q) <= NeighbourRadius*arcsec
+	return p != nil && q != nil && p.Separation(*q) <= NeighbourRadius*sphere.Arcsec
 }
 
 // idsAround returns, for each centre, the sorted ids of the objects that may be near it.
@@ -107,7 +105,7 @@ func (s *Store) idsAround(ctx context.Context, centres []sphere.Position, limit 
 	var ranges [][2]float64
 	var owners []int
 	for i, centre := range centres {
-		for _, r := range centre.OrdinalRanges(NeighbourRadius * arcsec) {
+		for _, r := range centre.OrdinalRanges(NeighbourRadius * sphere.Arcsec) {
 			ranges, owners = append(ranges, r), append(owners, i)
 		}
 	}
@@ -149,9 +147,10 @@ func (s *Store) FindNeighbours(ctx context.Context, jobs []Job) error {
 	for i := range jobs {
 		job := &jobs[i]
 		job.Neighbours, job.searched = nil, true
+		centre := job.position()
 		for _, id := range ids[i] {
 			o, exists := stored[id]
-			if !exists || !isNear(job.position(), o.position()) {
+			if !exists || !isNear(centre, o.position()) {
 				continue
 			}
 			job.Neighbours = append(job.Neighbours, o)

@@ -8,6 +8,7 @@ import (
 	"github.com/snblend/snblend/alert"
 	"github.com/snblend/snblend/internal/test/testenv"
 	"github.com/snblend/snblend/lightcurve"
+	"github.com/snblend/snblend/lightcurve/sphere"
 )
 
 func init() {
@@ -46,9 +47,9 @@ func settle(t *testing.T, s *Store, batch int) map[string][]string {
 func neighboursAnywhere(t *testing.T, fresh func() *Store) {
 	s := fresh()
 	add(t, s,
-		alertAt("west of the seam", 360-arcsec, 10, 1), alertAt("east of the seam", arcsec, 10, 1),
-		alertAt("below a zone", 50, 30-arcsec, 1), alertAt("above a zone", 50, 30+arcsec, 1), alertAt("too far", 50, 30+5.5*arcsec, 1),
-		alertAt("at the pole", 10, 90-arcsec, 1), alertAt("across the pole", 190, 90-arcsec, 1),
+		alertAt("west of the seam", 360-sphere.Arcsec, 10, 1), alertAt("east of the seam", sphere.Arcsec, 10, 1),
+		alertAt("below a zone", 50, 30-sphere.Arcsec, 1), alertAt("above a zone", 50, 30+sphere.Arcsec, 1), alertAt("too far", 50, 30+5.5*sphere.Arcsec, 1),
+		alertAt("at the pole", 10, 90-sphere.Arcsec, 1), alertAt("across the pole", 190, 90-sphere.Arcsec, 1),
 		alertAt("nowhere", 0, 0, 1), alertAt("nowhere too", 0, 0, 1), alertAt("two points", 50, 30, 0))
 	testenv.Equal(t, "neighbours", settle(t, s, 100), map[string][]string{
 		"west of the seam": {"east of the seam"}, "east of the seam": {"west of the seam"},
@@ -63,7 +64,7 @@ func neighboursWake(t *testing.T, fresh func() *Store) {
 		s := fresh()
 		add(t, s, alertAt("a", 10, 20, 1))
 		testenv.Equal(t, "alone", settle(t, s, batch), map[string][]string{"a": nil})
-		add(t, s, alertAt("b", 10, 20+arcsec, 2))
+		add(t, s, alertAt("b", 10, 20+sphere.Arcsec, 2))
 		testenv.Equal(t, "after a newcomer", settle(t, s, batch), both)
 		add(t, s, alertAt("a", 10, 20, 3))
 		testenv.Equal(t, "after new points", settle(t, s, batch), both)

@@ -103,7 +103,7 @@ func withinJoinRadius(a, b *state.Object) bool {
 	var p, q sphere.Position
 	p.RA, p.Dec = a.Position()
 	q.RA, q.Dec = b.Position()
-	return p.Separation(q) <= joinRadius/3600
+	return p.Separation(q) <= joinRadius*sphere.Arcsec
 }
 
 func detections(o *state.Object) (n int) {
