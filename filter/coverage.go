@@ -57,7 +57,11 @@ func (c Coverage) count(d *fitter.Data, bands []lightcurve.Band, suffix string) 
 		if !slices.Contains(bands, b.Band) {
 			continue
 		}
-		for _, p := range d.Points.In(b.Band).Between(b.Peak.MJD-c.BeforeDays, b.Peak.MJD+c.AfterDays) {
+		for i := range d.Points {
+			p := &d.Points[i]
+			if p.Band != b.Band || p.MJD < b.Peak.MJD-c.BeforeDays || p.MJD > b.Peak.MJD+c.AfterDays {
+				continue
+			}
 			if math.Abs(p.Flux) <= c.Fraction*b.Peak.Flux || math.Abs(p.Flux) < c.MinSNR*p.FluxErr {
 				continue
 			}

@@ -134,8 +134,11 @@ func (p Profile) prepare(curve lightcurve.Curve) (*fitter.Data, []Criterion, err
 		return nil, nil, err
 	}
 	// The profile chooses among its own survey's bands. All of the other survey's are fitted.
-	wanted := func(q lightcurve.Point) bool { return slices.Contains(p.Bands, q.Band) || q.Band.Survey() != "" }
-	data, err := fitter.Prepare(curve.Where(wanted), p.Fit)
+	unwanted := func(band lightcurve.Band) bool { return !slices.Contains(p.Bands, band) && band.Survey() == "" }
+	if slices.ContainsFunc(curve.Bands(), unwanted) {
+		curve = curve.Where(func(q lightcurve.Point) bool { return !unwanted(q.Band) })
+	}
+	data, err := fitter.Prepare(curve, p.Fit)
 	if err != nil {
 		return nil, nil, err
 	}

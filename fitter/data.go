@@ -56,13 +56,24 @@ func Prepare(curve lightcurve.Curve, s Settings) (*Data, error) {
 	curve = s.jointCurve(curve)
 	// A total order makes the fit independent of the order of the input.
 	slices.SortFunc(curve, func(a, b lightcurve.Point) int {
-		return cmp.Or(cmp.Compare(a.MJD, b.MJD), cmp.Compare(a.Band, b.Band), cmp.Compare(a.Flux, b.Flux), cmp.Compare(a.FluxErr, b.FluxErr),
+		if a.MJD != b.MJD {
+			return cmp.Compare(a.MJD, b.MJD)
+		}
+		return cmp.Or(cmp.Compare(a.Band, b.Band), cmp.Compare(a.Flux, b.Flux), cmp.Compare(a.FluxErr, b.FluxErr),
 			cmp.Compare(a.RA, b.RA), cmp.Compare(a.Dec, b.Dec))
 	})
 	d := &Data{settings: s}
-	s.family().prepare(curve.Measured(), d)
-	if s.Family == FamilyPopulation && len(d.Points) > 0 {
-		limits := curve.Where(func(p lightcurve.Point) bool { return p.Kind == lightcurve.Limit })
+	var limits lightcurve.Curve
+	measured := curve[:0] // the curve is a copy by now
+	for _, p := range curve {
+		if p.Kind == lightcurve.Limit {
+			limits = append(limits, p)
+		} else {
+			measured = append(measured, p)
+		}
+	}
+	s.family().prepare(measured, d)
+	if len(limits) > 0 && s.Family == FamilyPopulation && len(d.Points) > 0 {
 		d.Limits = limitsBeforeRise(limits, d.Points, d.Bands[0].Peak.MJD-s.Population.Before)
 	}
 	return d, nil

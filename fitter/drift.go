@@ -66,10 +66,12 @@ func (s Sky) wandering() float64 {
 // in a buffer that the next call reuses. It takes the first image's coordinates, and goes
 // by the class's mean shape.
 func (m *populationModel) secondShares(x []float64, lens Draw) []float64 {
-	m.shares = m.shares[:0]
-	for _, p := range m.track.Positions {
-		m.shares = append(m.shares, m.likelihood.SecondShare(x, population.Second(lens), slices.Index(m.obs.Bands, p.Band), p.MJD))
+	if m.epochs == nil {
+		m.epochs = mapped(m.track.Positions, func(p astrometry.Position) population.Epoch {
+			return population.Epoch{Band: slices.Index(m.obs.Bands, p.Band), MJD: p.MJD}
+		})
 	}
+	m.shares = m.likelihood.SecondShares(m.shares[:0], x, population.Second(lens), m.epochs)
 	return m.shares
 }
 

@@ -77,20 +77,20 @@ func (p Population) validate() error {
 
 // prepare bins by night and takes a fixed span around the brightest point.
 func (p Population) prepare(curve lightcurve.Curve, d *Data) {
-	located := curve.Where(lightcurve.Point.Located)
-	curve = curve.Nightly()
-	peak, ok := curve.Brightest()
+	nightly := curve.Nightly()
+	peak, ok := nightly.Brightest()
 	if !ok {
 		return
 	}
-	d.Points = curve.Between(peak.MJD-p.Before, peak.MJD+p.After)
+	start, end := peak.MJD-p.Before, peak.MJD+p.After
+	d.Points, d.Activity = nightly.Between(start, end), activity(nightly, peak)
+	bands := d.Points.Bands()
 	if !p.IgnorePositions {
-		d.Located = located.Between(peak.MJD-p.Before, peak.MJD+p.After).Where(func(q lightcurve.Point) bool {
-			return slices.ContainsFunc(d.Points, func(night lightcurve.Point) bool { return night.Band == q.Band })
+		d.Located = curve.Where(func(q lightcurve.Point) bool {
+			return q.Located() && q.MJD >= start && q.MJD <= end && slices.Contains(bands, q.Band)
 		})
 	}
-	d.Activity = activity(curve, peak)
-	for _, band := range d.Points.Bands() {
+	for _, band := range bands {
 		d.Bands = append(d.Bands, BandPeak{Band: band, Peak: peak})
 	}
 	// The margins show the rise, and what the models expect next.
@@ -112,15 +112,19 @@ func (p Population) Weigh(d *Data) lightcurve.Curve {
 
 // withShapeFloor stands in for an error of the shapes that a band's neighbouring points
 // share. If n points share one of size s, their mean is no better than s, and adding
-// s sqrt(n) to the error of each does the same.
+// s sqrt(n) to the error of each does the same. The points must be in time order.
 func withShapeFloor(points lightcurve.Curve, share float64) lightcurve.Curve {
 	const reach = 10 // days
-	out := slices.Clone(points)
+	out, first := slices.Clone(points), 0
 	for i, p := range points {
+		for points[first].MJD <= p.MJD-reach {
+			first++
+		}
 		var neighbours, flux float64
-		for _, q := range points {
+		for j := first; j < len(points) && points[j].MJD < p.MJD+reach; j++ {
+			q := &points[j]
 			if q.Band == p.Band {
-				weight := max(0, 1-math.Abs(q.MJD-p.MJD)/reach)
+				weight := 1 - math.Abs(q.MJD-p.MJD)/reach
 				neighbours += weight
 				flux += weight * q.Flux
 			}

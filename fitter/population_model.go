@@ -30,8 +30,9 @@ type populationModel struct {
 type objectData struct {
 	obs    *population.Observations
 	galaxy *census.Galaxy
-	track  *astrometry.Track // nil with too few positions
-	shares []float64         // a buffer for secondShares
+	track  *astrometry.Track  // nil with too few positions
+	epochs []population.Epoch // of the track's positions
+	shares []float64          // a buffer for secondShares
 	// shapeLens is the prior on the second image in the test on shape alone.
 	shapeLens *lensPrior
 	buffer    [population.Amplitudes + population.MaxFeatures + 1]float64

@@ -16,18 +16,31 @@ import (
 // sqrt(max(1, X/(n+1)) / sum w).
 func (c Curve) Nightly() Curve {
 	const night = 0.5 // days
-	var out Curve
-	for _, band := range c.Bands() {
-		for points := c.In(band); len(points) > 0; {
-			n := 1
-			for n < len(points) && points[n].MJD-points[0].MJD < night {
-				n++
-			}
-			out = append(out, weightedMean(points[:n]))
-			points = points[n:]
-		}
+	bands := c.Bands()
+	if len(bands) == 0 {
+		return nil
 	}
-	slices.SortStableFunc(out, func(a, b Point) int { return cmp.Compare(a.MJD, b.MJD) })
+	// Taking the bands side by side leaves the means nearly in order, and quick to sort.
+	out, open := make(Curve, 0, len(c)), make([]Curve, len(bands))
+	for _, p := range c {
+		b := slices.Index(bands, p.Band)
+		if b < 0 {
+			continue
+		}
+		if len(open[b]) > 0 && !(p.MJD-open[b][0].MJD < night) {
+			out, open[b] = append(out, weightedMean(open[b])), open[b][:0]
+		}
+		open[b] = append(open[b], p)
+	}
+	for _, points := range open {
+		out = append(out, weightedMean(points))
+	}
+	slices.SortStableFunc(out, func(a, b Point) int {
+		if a.MJD == b.MJD {
+			return cmp.Compare(slices.Index(bands, a.Band), slices.Index(bands, b.Band))
+		}
+		return cmp.Compare(a.MJD, b.MJD)
+	})
 	return out
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -33,8 +34,8 @@ func newProcess(band Curve) (process, bool) {
 	}
 	slices.Sort(sizes)
 	// The brightest point may be an outlier.
-	g := process{unit: sizes[max(0, n-2)], y: mat.NewVecDense(n, nil), inverse: &mat.SymDense{}}
-	cov := mat.NewSymDense(n, nil)
+	g := process{unit: sizes[max(0, n-2)], y: mat.NewVecDense(n, nil), inverse: mat.NewSymDense(n, nil)}
+	cov := g.inverse // until it is inverted in place
 	for i, p := range band {
 		g.y.SetVec(i, p.Flux/g.unit)
 		for j, q := range band[:i] {
@@ -42,8 +43,12 @@ func newProcess(band Curve) (process, bool) {
 		}
 		cov.SetSym(i, i, kernel(0)+(p.FluxErr/g.unit)*(p.FluxErr/g.unit))
 	}
-	var chol mat.Cholesky
-	return g, chol.Factorize(cov) && chol.InverseTo(g.inverse) == nil
+	// mat.Cholesky would spend most of its time on the condition number.
+	factor, ok := lapack64.Potrf(cov.RawSymmetric())
+	if ok {
+		_, ok = lapack64.Potri(factor)
+	}
+	return g, ok
 }
 
 // Interpolant returns a smooth curve through one band's measurements, which

@@ -16,8 +16,6 @@ package astrometry
 import (
 	"math"
 	"math/rand/v2"
-
-	"gonum.org/v1/gonum/mat"
 )
 
 // Instrument holds what the positions' errors and a lens's size depend on, in arcsec.
@@ -71,10 +69,11 @@ func NewTrack(positions []Position, in Instrument) *Track {
 	if !ok {
 		return nil
 	}
-	t.nuisance = [2][]float64{f.whitened.RawRowView(0), f.whitened.RawRowView(1)}
+	t.nuisance = [2][]float64(f.whitened(t.Positions))
 	for i, p := range t.Positions {
 		weight := 1 / (p.Error * p.Error)
-		t.east, t.north = append(t.east, weight*f.residual.At(i, 0)), append(t.north, weight*f.residual.At(i, 1))
+		east, north := f.residual(i, p)
+		t.east, t.north = append(t.east, weight*east), append(t.north, weight*north)
 		t.chi2 += t.east[i]*p.East + t.north[i]*p.North
 	}
 	return t
@@ -107,50 +106,11 @@ func withOutliersWidened(positions []Position, in Instrument) []Position {
 			break
 		}
 		for i, p := range positions {
-			miss := math.Hypot(f.residual.At(i, 0), f.residual.At(i, 1)) / p.Error
+			miss := math.Hypot(f.residual(i, p)) / p.Error
 			out[i].Error = p.Error * math.Sqrt(max(1, (outlierFreedom+miss*miss)/(outlierFreedom+4)))
 		}
 	}
 	return out
-}
-
-// regression is a weighted linear fit of both offsets, with N(0, 1) on every coefficient.
-type regression struct {
-	whitened mat.Dense // L^-1 A'W
-	residual mat.Dense // a row for each position: east, north
-}
-
-func regress(positions []Position, columns [][]float64) (*regression, bool) {
-	n, k := len(positions), len(columns)
-	design, weighted, offsets := mat.NewDense(n, k, nil), mat.NewDense(k, n, nil), mat.NewDense(n, 2, nil)
-	for i, p := range positions {
-		offsets.SetRow(i, []float64{p.East, p.North})
-		for j, column := range columns {
-			design.Set(i, j, column[i])
-			weighted.Set(j, i, column[i]/(p.Error*p.Error))
-		}
-	}
-	var product, coefficients mat.Dense
-	product.Mul(weighted, design)
-	precision := mat.NewSymDense(k, product.RawMatrix().Data)
-	for j := range k {
-		precision.SetSym(j, j, precision.At(j, j)+1)
-	}
-	var chol mat.Cholesky
-	if !chol.Factorize(precision) {
-		return nil, false
-	}
-	var projected mat.Dense
-	var lower mat.TriDense
-	projected.Mul(weighted, offsets)
-	chol.LTo(&lower)
-	f := &regression{}
-	if chol.SolveTo(&coefficients, &projected) != nil || f.whitened.Solve(&lower, weighted) != nil {
-		return nil, false
-	}
-	f.residual.Mul(design, &coefficients)
-	f.residual.Sub(offsets, &f.residual)
-	return f, true
 }
 
 // Motion is what a track says of one pair of images.

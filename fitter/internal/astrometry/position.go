@@ -43,13 +43,17 @@ func Nightly(points lightcurve.Curve, in Instrument) []Position {
 	// Right ascensions are taken about the first, so that 0 and 360 degrees are no edge.
 	fromFirst := func(p lightcurve.Point) float64 { return math.Remainder(p.RA-points[0].RA, 360) }
 	ra, dec := median(points, fromFirst), median(points, func(p lightcurve.Point) float64 { return p.Dec })
-	var out []Position
+	out, cosDec := make([]Position, 0, len(points)), math.Cos(dec*math.Pi/180)
+	var night []Position
 	for _, band := range points.Bands() {
-		var night []Position
-		for _, p := range points.In(band) {
+		night = night[:0]
+		for _, p := range points {
+			if p.Band != band {
+				continue
+			}
 			single := Position{
 				MJD: p.MJD, Band: band, Flux: p.Flux, FluxErr: p.FluxErr,
-				East: 3600 * (fromFirst(p) - ra) * math.Cos(dec*math.Pi/180), North: 3600 * (p.Dec - dec),
+				East: 3600 * (fromFirst(p) - ra) * cosDec, North: 3600 * (p.Dec - dec),
 				// A stated error counts only where it is the larger: it leaves out the subtraction's faults.
 				Error: max(errorPerSeeing*in.Seeing*p.FluxErr/p.Flux, float64(p.PositionErr), in.Floor/100),
 			}
@@ -57,7 +61,7 @@ func Nightly(points lightcurve.Curve, in Instrument) []Position {
 				continue
 			}
 			if len(night) > 0 && single.MJD-night[0].MJD >= 0.5 {
-				out, night = append(out, mean(night, in.Floor)), nil
+				out, night = append(out, mean(night, in.Floor)), night[:0]
 			}
 			night = append(night, single)
 		}
@@ -72,7 +76,7 @@ func Nightly(points lightcurve.Curve, in Instrument) []Position {
 // mostlyRepeats reports whether the points have no positions, or mostly copies of one
 // that stands for the object. Those would seem to prove that it does not move.
 func mostlyRepeats(points lightcurve.Curve) bool {
-	distinct := map[[2]float64]bool{}
+	distinct := make(map[[2]float64]bool, len(points))
 	for _, p := range points {
 		distinct[[2]float64{p.RA, p.Dec}] = true
 	}

@@ -15,10 +15,11 @@ const (
 	levelSteps    = 460
 )
 
-// levelDensity is the density of one level without a lens, and with one in each bin of magnification.
+// levelDensity is the density of one level.
 type levelDensity struct {
-	unlensed float64
-	lensed   [MagnificationBins]float64
+	// These are without a lens, with any lens, and with one that shows as one image.
+	unlensed, magnified, asOneImage float64
+	lensed                          [MagnificationBins]float64 // with a lens in each bin of magnification
 }
 
 // brightness tabulates the density of the level of one class.
@@ -32,14 +33,18 @@ type brightness struct {
 type brightnessKey struct {
 	demography *Demography
 	lenses     *Lenses
+	asOneImage [MagnificationBins]float64
 	blur       int // in units of logStep / 2
 }
 
 var brightnesses sync.Map // of brightnessKey to *brightness
 
 // brightnessOf returns the table for levels that are known to within a variance.
-func brightnessOf(d *Demography, lenses *Lenses, variance float64) *brightness {
-	key := brightnessKey{demography: d, lenses: lenses, blur: int(math.Round(math.Sqrt(variance) / (logStep / 2)))}
+func brightnessOf(d *Demography, survey Survey, lenses *Lenses, variance float64) *brightness {
+	key := brightnessKey{
+		demography: d, lenses: lenses, asOneImage: survey.lensWeights(lenses, Pair{}),
+		blur: int(math.Round(math.Sqrt(variance) / (logStep / 2))),
+	}
 	known, cached := brightnesses.Load(key)
 	if cached {
 		return known.(*brightness)
@@ -54,7 +59,10 @@ func brightnessOf(d *Demography, lenses *Lenses, variance float64) *brightness {
 	for step, share := range lenses.Magnification {
 		bin, shift := MagnificationBin(LogMagnification(step)), firstMagnification+step
 		for i := shift; i < levelSteps; i++ {
-			b.table[i].lensed[bin] += share * b.source[i-shift]
+			density := share * b.source[i-shift]
+			b.table[i].lensed[bin] += density
+			b.table[i].magnified += density
+			b.table[i].asOneImage += key.asOneImage[bin] * density
 		}
 	}
 	brightnesses.Store(key, b)
@@ -78,20 +86,4 @@ func locate(level float64) (step int, above float64, ok bool) {
 		return 0, 0, false
 	}
 	return int(u), u - float64(int(u)), true
-}
-
-// at returns the density of a level without a lens, with one whose bins have these
-// weights, and with any.
-func (b *brightness) at(level float64, weights *[MagnificationBins]float64) (unlensed, lensed, magnified float64) {
-	step, above, ok := locate(level)
-	if !ok {
-		return 0, 0, 0
-	}
-	lo, hi := &b.table[step], &b.table[step+1]
-	for bin, weight := range weights {
-		density := lo.lensed[bin] + above*(hi.lensed[bin]-lo.lensed[bin])
-		lensed += weight * density
-		magnified += density
-	}
-	return lo.unlensed + above*(hi.unlensed-lo.unlensed), lensed, magnified
 }

@@ -3,6 +3,7 @@ package census
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,8 +40,7 @@ type Cell struct {
 	lenses     *Lenses
 	colours    population.Colours
 	brightness *brightness
-	terms      []term
-	asOneImage [MagnificationBins]float64 // the weights of [Survey.lensWeights] without a pair
+	terms      []term // by shell, and within it by dust
 }
 
 // term is one shell behind one amount of dust, with mean features m.
@@ -57,7 +57,6 @@ type term struct {
 func NewCell(class *population.Class, d *Demography, survey Survey, bands []lightcurve.Band, near, far float64) *Cell {
 	middle := math.Sqrt((1+near)*(1+far)) - 1
 	c := &Cell{demography: d, survey: survey, lenses: lensesByInstrument()[survey.Instrument]}
-	c.asOneImage = survey.lensWeights(c.lenses, Pair{})
 	c.colours = population.NewColours(class.FeatureCovariance(class.Responses(survey.Instrument, bands, middle)))
 	if d.Counts > 0 {
 		mean := class.FeatureMean(class.Responses(survey.Instrument, bands, 0), 0)
@@ -65,7 +64,7 @@ func NewCell(class *population.Class, d *Demography, survey Survey, bands []ligh
 		c.terms = []term{c.newTerm(mean, 0, class.Share*d.Counts/daysPerYear)}
 		return c
 	}
-	c.brightness = brightnessOf(d, c.lenses, c.colours.LevelVariance)
+	c.brightness = brightnessOf(d, survey, c.lenses, c.colours.LevelVariance)
 	responses := make([]population.Response, len(bands))
 	for i, s := range shells() {
 		if s.z < near || s.z >= far || s.z > d.MaxRedshift {
@@ -119,38 +118,66 @@ func (c *Cell) newTerm(mean []float64, shell int, perDay float64) term {
 	return t
 }
 
-// visit gives each term's rates without the host, and the level of all images together.
-func (c *Cell) visit(features []float64, pair Pair, each func(t *term, level, unlensed, lensed, magnified float64)) {
+// query is a light curve's features, made ready for a sum over terms.
+type query struct {
+	features []float64
+	chi2     float64 // y'Q y
+	level    float64 // of all images together
+	paired   bool
+	weights  [MagnificationBins]float64 // those of [Survey.lensWeights], for a pair
+}
+
+func (c *Cell) newQuery(features []float64, pair Pair) query {
 	var scratch [population.MaxFeatures]float64
-	chi2 := c.colours.ChiSquare(features, scratch[:len(features)])
-	level := floats.Dot(c.colours.Level, features) + math.Log1p(pair.Mu)
-	weights := c.asOneImage
-	if pair.Mu > 0 {
-		weights = c.survey.lensWeights(c.lenses, pair)
+	q := query{
+		features: features, chi2: c.colours.ChiSquare(features, scratch[:len(features)]),
+		level: floats.Dot(c.colours.Level, features), paired: pair.Mu > 0,
 	}
-	for i := range c.terms {
-		t := &c.terms[i]
-		var unlensed, lensed, magnified float64
-		if c.brightness == nil {
-			unlensed = counts(level-t.level, c.demography.CountSlope)
-		} else {
-			unlensed, lensed, magnified = c.brightness.at(level-t.level, &weights)
-		}
-		if pair.Mu > 0 {
-			unlensed = 0
+	if q.paired {
+		q.level += math.Log1p(pair.Mu)
+		q.weights = c.survey.lensWeights(c.lenses, pair)
+	}
+	return q
+}
+
+// sum adds up the rates of some terms, without the host and the calibration.
+func (c *Cell) sum(terms []term, q *query) (unlensed, lensed, magnified float64) {
+	for i := range terms {
+		t := &terms[i]
+		var plain, asSeen, anyLens float64 // the densities of the level
+		step, above, inTable := locate(q.level - t.level)
+		switch {
+		case c.brightness == nil && !q.paired:
+			plain = counts(q.level-t.level, c.demography.CountSlope)
+		case c.brightness == nil || !inTable:
+			continue
+		case q.paired:
+			lo, hi := &c.brightness.table[step], &c.brightness.table[step+1]
+			anyLens = lo.magnified + above*(hi.magnified-lo.magnified)
+			for bin := range q.weights {
+				asSeen += q.weights[bin] * (lo.lensed[bin] + above*(hi.lensed[bin]-lo.lensed[bin]))
+			}
+		default:
+			lo, hi := &c.brightness.table[step], &c.brightness.table[step+1]
+			plain = lo.unlensed + above*(hi.unlensed-lo.unlensed)
+			asSeen = lo.asOneImage + above*(hi.asOneImage-lo.asOneImage)
+			anyLens = lo.magnified + above*(hi.magnified-lo.magnified)
 		}
 		// Most shells would need a luminosity that the class never has.
 		const never = 1e-8
-		if unlensed+magnified < never {
+		if plain+anyLens < never {
 			continue
 		}
-		cross := 0.0
-		for j, y := range features {
-			cross += y * t.product[j]
+		cross, product := 0.0, t.product[:len(q.features)]
+		for j, y := range q.features {
+			cross += y * product[j]
 		}
-		rate := t.perDay * c.colours.Density(chi2-2*cross+t.chi2)
-		each(t, level-t.level, rate*unlensed, rate*t.lensed*lensed, rate*t.lensed*magnified)
+		rate := t.perDay * c.colours.Density(q.chi2-2*cross+t.chi2)
+		unlensed += rate * plain
+		lensed += rate * t.lensed * asSeen
+		magnified += rate * t.lensed * anyLens
 	}
+	return unlensed, lensed, magnified
 }
 
 // counts is the density in ln flux of sources whose number above a flux of 1 is 1,
@@ -164,18 +191,21 @@ func counts(logFlux, slope float64) float64 {
 // nJy and are the first image's.
 func (c *Cell) Rates(features []float64, pair Pair, galaxy *Galaxy) (r Rates) {
 	own := galaxy.ofHosts(c.demography.Hosts)
-	c.visit(features, pair, func(t *term, _, unlensed, lensed, magnified float64) {
+	q := c.newQuery(features, pair)
+	for ofShell := range slices.Chunk(c.terms, len(dustSteps)) {
+		t := &ofShell[0]
+		unlensed, lensed, magnified := c.sum(ofShell, &q)
 		r.Uncalibrated += lensed * galaxy.asLens[t.shell]
 		r.Magnified += magnified * t.calibration
 		lensed *= t.calibration
-		if pair.Mu > 0 {
+		if q.paired {
 			lensed *= pairWeight
 		}
 		r.Unlensed += unlensed
 		r.Lensed += lensed
 		r.UnlensedWithHost += unlensed * own[t.shell]
 		r.LensedWithHost += lensed * galaxy.asLens[t.shell]
-	})
+	}
 	return r
 }
 
@@ -193,16 +223,19 @@ func (c *Cell) Draw(features []float64, pair Pair, galaxy *Galaxy, lensed bool, 
 	own := galaxy.ofHosts(c.demography.Hosts)
 	var chosen shell
 	var chosenLevel, total float64
-	c.visit(features, pair, func(t *term, level, unlensedRate, lensedRate, _ float64) {
+	q := c.newQuery(features, pair)
+	for i := range c.terms {
+		t := &c.terms[i]
+		unlensedRate, lensedRate, _ := c.sum(c.terms[i:i+1], &q)
 		rate := unlensedRate * own[t.shell]
 		if lensed {
 			rate = lensedRate * galaxy.asLens[t.shell]
 		}
 		total += rate
-		if rng.Float64()*total < rate {
-			chosen, chosenLevel = shells()[t.shell], level
+		if rate > 0 && rng.Float64()*total < rate {
+			chosen, chosenLevel = shells()[t.shell], q.level-t.level
 		}
-	})
+	}
 	s := Source{Redshift: chosen.near + rng.Float64()*(chosen.far-chosen.near), Magnification: 1}
 	if lensed {
 		s.Magnification = c.drawMagnification(chosenLevel, pair, rng)

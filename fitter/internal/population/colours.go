@@ -107,13 +107,16 @@ func (c *Colours) ChiSquare(r, product []float64) float64 {
 // Density is that of the colours and the stretch, given their chi-square. Times a
 // density of the level it is a density of the features.
 func (c *Colours) Density(chi2 float64) float64 {
-	base := colourFreedom / (colourFreedom + max(chi2, 0))
+	base := colourFreedom / (colourFreedom + math.Abs(chi2)) // rounding can take it below 0
 	density := c.norm
-	if c.exponent%2 == 1 {
+	if c.exponent&1 == 1 {
 		density *= math.Sqrt(base)
 	}
-	for range c.exponent / 2 {
-		density *= base
+	for power := c.exponent >> 1; power > 0; power >>= 1 {
+		if power&1 == 1 {
+			density *= base
+		}
+		base *= base
 	}
 	return density
 }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/snblend/snblend/fitter/internal/vec"
 )
 
@@ -54,31 +56,31 @@ func (l *Likelihood) design(x []float64, second Second) *vec.Linear {
 	clear(factors[Amplitudes+len(o.Bands):])
 	vec.Exp(factors)
 	invStretch, invScatter := factors[LogStretch], factors[LogScatter]
-	for i, y := range o.y {
-		o.scaledY[i] = y * invScatter
-	}
+	rows, darkSquares := 0, 0.0
 	for b, index := range l.index[:len(o.Bands)] {
-		cubics := &l.Shape.pieces[index]
-		from, to := o.span(b)
-		times, weights, limits := o.t[from:to], o.weight[from:to], o.limit[from:to]
-		amplitude, origin := factors[Amplitudes+b], x[PeakTime]
-		for image := range images {
-			gain, n := amplitude*invScatter, from*images+image
-			for i, t := range times {
-				phase := (t - origin) * invStretch
-				piece, at := Locate(phase)
-				contribution := &o.contributions[n]
-				contribution.Piece, contribution.At, contribution.Gain = &cubics[piece], at, gain*weights[i]
-				if limits[i] {
-					contribution.Gain = amplitude * weights[i]
-				}
-				o.phase[n] = phase
-				n += images
-			}
-			amplitude, origin = amplitude*second.Mu, origin+second.Delay
+		band := &o.byBand[b]
+		// Forced photometry and limits put many points before the light. Their rows would
+		// hold nothing but the flux, so they get none.
+		dark := 0
+		for dark < len(band.t) && (band.t[dark]-x[PeakTime])*invStretch <= FirstPhase {
+			darkSquares += band.y[dark] * band.y[dark]
+			dark++
+		}
+		band.dark, band.firstRow = dark, rows
+		for _, y := range band.y[dark:] {
+			o.scaledY[rows] = y * invScatter
+			rows++
+		}
+		contributions, cubics := o.contributions[band.firstRow*images:rows*images], &l.Shape.pieces[index]
+		amplitude := factors[Amplitudes+b]
+		band.place(contributions, images, cubics, x[PeakTime], invStretch, amplitude, invScatter)
+		if images == 2 && len(contributions) > 0 {
+			band.place(contributions[1:], images, cubics, x[PeakTime]+second.Delay, invStretch, amplitude*second.Mu, invScatter)
 		}
 	}
+	o.rows = o.rows[:rows]
 	vec.Rows(o.gram, o.rows, o.scaledY, o.contributions, images)
+	o.gram[0] += darkSquares * invScatter * invScatter
 	o.linear.SetPrecision(factors[LogVariation], logPrecision)
 	return &o.linear
 }
@@ -103,30 +105,31 @@ func (l *Likelihood) LogDensity(x, grad []float64, second Second) (logp, byLogMu
 	grad[LogVariation] += squares - (vec.Width - 1)
 
 	vec.RowsGradient(o.rows, o.moments, o.contributions, images)
+	invStretch, peaks := o.factors[LogStretch], [2]float64{x[PeakTime], x[PeakTime] + second.Delay}
 	var byShift [2]float64
 	for b := range o.Bands {
-		from, to := o.span(b)
+		band := &o.byBand[b]
 		for image := range images {
-			var byGain, byPhase, byStretch float64
-			for i := from*images + image; i < to*images; i += images {
-				derivative := o.contributions[i].ByAt
-				byGain += o.contributions[i].ByGain
-				if o.limit[i>>(images-1)] {
-					// A limit's flux is 0, so this takes its part out of expectedChi2.
-					grad[LogScatter] += o.contributions[i].ByGain
-				}
-				byPhase += derivative
-				byStretch -= derivative * o.phase[i]
+			contributions := o.contributions[band.firstRow*images+image:]
+			var byGain, byAt, byAtTimesDays float64
+			for i, t := range band.t[band.dark:] {
+				c := &contributions[i*images]
+				byGain += c.ByGain
+				byAt += c.ByAt
+				byAtTimesDays += c.ByAt * (t - peaks[image])
+			}
+			// A limit's flux is 0, so this takes its part out of expectedChi2.
+			for i := range band.limits - band.dark {
+				grad[LogScatter] += contributions[i*images].ByGain
 			}
 			grad[Amplitudes+b] += byGain
-			grad[LogStretch] += byStretch / PhaseStep
-			byShift[image] -= byPhase / PhaseStep
+			grad[LogStretch] -= byAtTimesDays * invStretch / PhaseStep
+			byShift[image] -= byAt * invStretch / PhaseStep
 			byLogMu += float64(image) * byGain
 		}
 	}
-	invStretch := o.factors[LogStretch]
-	grad[PeakTime] += (byShift[0] + byShift[1]) * invStretch
-	return logp, byLogMu, byShift[1] * invStretch
+	grad[PeakTime] += byShift[0] + byShift[1]
+	return logp, byLogMu, byShift[1]
 }
 
 // Realise draws the variations given x. It returns each band's chi-square,
@@ -137,19 +140,16 @@ func (l *Likelihood) Realise(x []float64, second Second, rng *rand.Rand) ([]floa
 	linear.Integrate()
 	linear.Draw(a, rng)
 	chi2, amplitude := make([]float64, len(o.Bands)), make([]float64, len(o.Bands))
+	scatter := math.Exp(x[LogScatter])
 	for b := range chi2 {
-		from, to := o.span(b)
-		for i := from; i < to; i++ {
-			if o.limit[i] {
-				continue
-			}
-			residual := 0.0
-			for k, q := range &o.rows[i] {
-				residual += q * a[k]
+		band := &o.byBand[b]
+		for i := band.limits; i < len(band.y); i++ {
+			residual := band.y[i]
+			if i >= band.dark {
+				residual = scatter * floats.Dot(o.rows[band.firstRow+i-band.dark][:], a)
 			}
 			chi2[b] += residual * residual
 		}
-		chi2[b] *= math.Exp(2 * x[LogScatter])
 		amplitude[b] = o.Unit * math.Exp(x[Amplitudes+b])
 	}
 	peak, stretch := o.Origin+x[PeakTime], math.Exp(x[LogStretch])
@@ -161,15 +161,24 @@ func (l *Likelihood) Realise(x []float64, second Second, rng *rand.Rand) ([]floa
 	}
 }
 
-// SecondShare is the second image's part of the flux in observed band b at an MJD, by
-// the mean shape.
-func (l *Likelihood) SecondShare(x []float64, second Second, b int, mjd float64) float64 {
+// Epoch is a time in one of the observed bands.
+type Epoch struct {
+	Band int
+	MJD  float64
+}
+
+// SecondShares appends to shares the second image's part of the flux at each epoch, by the mean shape.
+func (l *Likelihood) SecondShares(shares, x []float64, second Second, epochs []Epoch) []float64 {
 	// A trace of light in each image keeps the share defined where the shape has none.
 	const trace = 0.003
-	days, invStretch := mjd-l.obs.Origin-x[PeakTime], math.Exp(-x[LogStretch])
-	first := max(l.Shape.mean(l.index[b], days*invStretch), 0) + trace
-	later := second.Mu * (max(l.Shape.mean(l.index[b], (days-second.Delay)*invStretch), 0) + trace)
-	return later / (first + later)
+	invStretch := math.Exp(-x[LogStretch])
+	for _, e := range epochs {
+		days := e.MJD - l.obs.Origin - x[PeakTime]
+		first := max(l.Shape.mean(l.index[e.Band], days*invStretch), 0) + trace
+		later := second.Mu * (max(l.Shape.mean(l.index[e.Band], (days-second.Delay)*invStretch), 0) + trace)
+		shares = append(shares, later/(first+later))
+	}
+	return shares
 }
 
 // Start returns coordinates to optimize from: the given peak time and log stretch,
@@ -184,14 +193,14 @@ func (l *Likelihood) Start(peakTime, logStretch float64, second Second) []float6
 		const priorWeight = 4
 		usual := math.Exp(x[Amplitudes+b])
 		my, mm := priorWeight/usual, priorWeight/(usual*usual)
-		from, to := o.span(b)
-		for i := from; i < to; i++ {
-			m := l.Shape.mean(index, (o.t[i]-peakTime)*invStretch)
+		band := &o.byBand[b]
+		for i, t := range band.t {
+			m := l.Shape.mean(index, (t-peakTime)*invStretch)
 			if second.Mu > 0 {
-				m += second.Mu * l.Shape.mean(index, (o.t[i]-peakTime-second.Delay)*invStretch)
+				m += second.Mu * l.Shape.mean(index, (t-peakTime-second.Delay)*invStretch)
 			}
-			m *= o.weight[i]
-			my, mm = my+m*o.y[i], mm+m*m
+			m *= band.weight[i]
+			my, mm = my+m*band.y[i], mm+m*m
 		}
 		x[Amplitudes+b] = math.Log(min(max(my/mm, usual/30), 5))
 	}

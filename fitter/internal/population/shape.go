@@ -16,6 +16,8 @@ type Shape struct {
 	Class  *Class
 	bands  []lightcurve.Band
 	pieces [][pieces]vec.Piece // by band
+	// means repeats the mean's cubics, each in one line of the processor's cache where pieces has it in four.
+	means [][pieces][4]float64
 }
 
 // depth is the rough weight of a band's points in a survey, against r.
@@ -69,6 +71,12 @@ func (c *Class) Project(in Instrument, bands []lightcurve.Band, redshift, width 
 			spline(&s.pieces[b], k, curve[b*Phases:(b+1)*Phases])
 		}
 	}
+	s.means = make([][pieces][4]float64, len(bands))
+	for b := range bands {
+		for piece, cubics := range &s.pieces[b] {
+			s.means[b][piece] = [4]float64{cubics[0][0], cubics[1][0], cubics[2][0], cubics[3][0]}
+		}
+	}
 	return s
 }
 
@@ -119,6 +127,6 @@ func (s *Shape) value(band int, phase float64, a []float64) float64 {
 // mean is the value of the mean shape alone.
 func (s *Shape) mean(band int, phase float64) float64 {
 	piece, at := Locate(phase)
-	p := &s.pieces[band][piece]
-	return p[0][0] + at*(p[1][0]+at*(p[2][0]+at*p[3][0]))
+	p := &s.means[band][piece]
+	return p[0] + at*(p[1]+at*(p[2]+at*p[3]))
 }

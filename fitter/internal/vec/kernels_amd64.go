@@ -67,6 +67,7 @@ func rowsVector(m *Square, rows []Row, y []float64, contributions []Contribution
 func rowsGradientVector(rows []Row, w *Square, contributions []Contribution, images int) {
 	groups := (len(rows) + rowGroup - 1) / rowGroup
 	padded := rows[:groups*rowGroup]
+	clear(padded[len(rows):]) // stale rows would shrink to subnormal numbers, which are slow
 	if chosen == avx512 {
 		multiplyAVX512(&padded[0], groups, w)
 		chainAVX512(&rows[0], len(rows), &contributions[0], images)
