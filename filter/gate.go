@@ -11,14 +11,16 @@ import (
 const (
 	// oddsMargin is wide because the modes describe a broad posterior badly. Within
 	// searchMargin, the estimate first searches further for modes that it has missed.
-	oddsMargin, searchMargin = 3.4, 5.5
-	// scoreMargin is narrow because the estimate tends to overrate two images.
-	scoreMargin = 1
-	// skipMargin stands in for oddsMargin on nights without a search.
-	skipMargin     = 4
+	oddsMargin, searchMargin = 2.5, 5
+	// driftMargin stands in for oddsMargin once the positions are given all that they could add, which they seldom do.
+	driftMargin = 1.5
+	// These are the same for the score.
+	scoreMargin, searchScoreMargin = 2, 3
+	// skipMargin stands in for those of the odds and the score on nights without a search.
+	skipMargin     = 3
 	variableMargin = 3
 	// A fit whose log odds or score comes this close to its threshold is followed by another fit.
-	nearMargin, nearScoreMargin = 2.5, 1.5
+	nearMargin, nearScoreMargin = 2, 1.5
 )
 
 // gate holds the lowest thresholds that matter to a caller of [Profile.Monitor].
@@ -56,6 +58,14 @@ func (g gate) memoOfFit(s fitter.Statistics) fitter.Memo {
 	return nil
 }
 
+// estimate has the search go further where that could keep the object from being rejected.
+func (g gate) estimate(data *fitter.Data) (fitter.Estimate, bool) {
+	return data.Estimate(
+		fitter.Statistics{LogOdds: g.logOdds - searchMargin, Score: g.score - searchScoreMargin},
+		fitter.Statistics{LogOdds: g.logOdds - oddsMargin, Score: g.score + g.youngScore - scoreMargin},
+	)
+}
+
 // rejects reports whether an estimate is beyond the margins of both ways of being found.
 func (g gate) rejects(e fitter.Estimate, data *fitter.Data) bool {
 	score := g.score - scoreMargin
@@ -65,24 +75,26 @@ func (g gate) rejects(e fitter.Estimate, data *fitter.Data) bool {
 		daysSincePeak := data.Points[len(data.Points)-1].MJD - e.SecondPeak
 		score += g.youngScore * min(max(1-daysSincePeak/g.youngDays, 0), 1)
 	}
-	return e.LogOdds+e.MissedDrift < g.logOdds-oddsMargin && (e.Score < score || g.variableHeadroom(e, data) > 0)
+	improbable := e.LogOdds < g.logOdds-oddsMargin && e.LogOdds+e.MissedDrift < g.logOdds-driftMargin
+	return improbable && (e.Score < score || g.tooVariable(e.VariableScore, data))
 }
 
-// headroom returns how far, in natural logs, the evidence for a lens could rise on later
-// nights before the object came within the margins.
-func (g gate) headroom(e fitter.Estimate, data *fitter.Data) float64 {
-	byOdds := g.logOdds - skipMargin - e.LogOdds
-	byShape := max(g.score-scoreMargin-e.Score, g.variableHeadroom(e, data))
-	return min(byOdds, byShape)
-}
-
-// variableHeadroom is positive for a source that is too like a variable to show a clear second image.
-func (g gate) variableHeadroom(e fitter.Estimate, data *fitter.Data) float64 {
-	switch {
-	case !g.useVariability:
-		return math.Inf(-1)
-	case len(data.Activity) > 0:
-		return math.Inf(1)
+// stillRejects reports whether the points that came after a look are too well predicted to
+// bring the object within the margins.
+func (g gate) stillRejects(last lastLook, data *fitter.Data) bool {
+	allows := func(rise fitter.Statistics) bool {
+		byShape := float64(last.Score)+rise.Score < g.score-skipMargin || g.tooVariable(float64(last.VariableScore)-rise.Score, data)
+		return byShape && float64(last.LogOdds)+rise.LogOdds < g.logOdds-skipMargin
 	}
-	return e.VariableScore - (maxVariableScore + variableMargin)
+	if !allows(fitter.Statistics{}) {
+		return false
+	}
+	rise, ok := data.Surprise(last.Baseline)
+	return ok && allows(rise)
+}
+
+// tooVariable reports whether a source with this [fitter.Variability.Score] is too like a
+// variable to show a clear second image.
+func (g gate) tooVariable(variableScore float64, data *fitter.Data) bool {
+	return g.useVariability && (len(data.Activity) > 0 || variableScore > maxVariableScore+variableMargin)
 }

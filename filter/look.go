@@ -54,14 +54,13 @@ func (p Profile) Monitor(ctx context.Context, subject Subject) (Look, error) {
 		return p.fullLook(ctx, data, result, gate, nil)
 	}
 	last, remembered := decodeLastLook(subject.Memo)
-	if remembered && last.holdsFor(data) {
+	if remembered && gate.stillRejects(last, data) {
 		return rejection(Skipped, result, float64(last.LogOdds), subject.Memo), ctx.Err()
 	}
 	if string(subject.Memo) != nearMemo {
-		estimate, ok := data.Estimate(gate.logOdds-searchMargin, gate.logOdds-oddsMargin)
+		estimate, ok := gate.estimate(data)
 		if ok && gate.rejects(estimate, data) {
-			next := lastLook{Baseline: estimate.Baseline, LogOdds: float32(estimate.LogOdds), Headroom: float32(gate.headroom(estimate, data))}
-			return rejection(Rough, result, estimate.LogOdds, next.encode()), ctx.Err()
+			return rejection(Rough, result, estimate.LogOdds, memoOfEstimate(estimate)), ctx.Err()
 		}
 	}
 	// With several seeds, one that falls short does not decide the vote.
@@ -105,28 +104,23 @@ const leastLogOdds, mostLogOdds = -600, 30
 // estimate would save nothing, and could only err.
 const nearMemo = "N"
 
-// lastLook is the memo of an object that a shortcut rejected.
+// lastLook is the memo of an object that an estimate rejected. Redis holds one for most fitted objects, so it is small.
 type lastLook struct {
-	Baseline fitter.Baseline
-	LogOdds  float32
-	Headroom float32 // see [gate.headroom]
+	Baseline       fitter.Baseline
+	LogOdds, Score float32
+	VariableScore  int8 // rounded down
 }
 
-func (l lastLook) encode() fitter.Memo {
-	memo, _ := binary.Append(nil, binary.LittleEndian, l) // it fails only for a type of no fixed size
+func memoOfEstimate(e fitter.Estimate) fitter.Memo {
+	last := lastLook{
+		Baseline: e.Baseline, LogOdds: float32(e.LogOdds), Score: float32(e.Score),
+		VariableScore: int8(min(max(math.Floor(e.VariableScore), math.MinInt8), math.MaxInt8)),
+	}
+	memo, _ := binary.Append(nil, binary.LittleEndian, last) // it fails only for a type of no fixed size
 	return memo
 }
 
 func decodeLastLook(memo fitter.Memo) (last lastLook, ok bool) {
 	size, err := binary.Decode(memo, binary.LittleEndian, &last)
-	return last, err == nil && size == len(memo) && !math.IsNaN(float64(last.LogOdds))
-}
-
-// holdsFor reports whether the points that came after the look are too well predicted to use up its headroom.
-func (l lastLook) holdsFor(data *fitter.Data) bool {
-	if !(l.Headroom > 0) {
-		return false
-	}
-	surprise, ok := data.Surprise(l.Baseline)
-	return ok && surprise < float64(l.Headroom)
+	return last, err == nil && size == len(memo)
 }

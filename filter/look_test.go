@@ -75,12 +75,12 @@ func TestShortcutsNeverHideAMagnifiedSupernova(t *testing.T) {
 }
 
 func TestWhatOutdatesAMemo(t *testing.T) {
-	p, curve := ProfileFor(alert.ZTF), observe(0, 0, 2)[:60]
-	memo := monitor(t, p, Subject{Curve: curve[:58]}).Memo
+	p, curve := ProfileFor(alert.ZTF), observe(0, 0, 2)[:56]
+	memo := monitor(t, p, Subject{Curve: curve[:54]}).Memo
 	revised, flare := slices.Clone(curve), slices.Clone(curve)
 	revised[30].Flux += revised[30].FluxErr
-	flare[58].Flux += 10 * flare[58].FluxErr
-	flare[59].Flux += 10 * flare[59].FluxErr
+	flare[54].Flux += 10 * flare[54].FluxErr
+	flare[55].Flux += 10 * flare[55].FluxErr
 	for _, c := range []struct {
 		name    string
 		subject Subject

@@ -8,7 +8,7 @@ type Statistics struct {
 
 // screenError (natural logs) is about the most by which the screen's importance sampling
 // underrates an evidence, against the chains.
-const screenError = 1.3
+const screenError = 1.5
 
 // screenedPairError is the same for two images alone, whose posterior has more modes and ridges.
 const screenedPairError = 2

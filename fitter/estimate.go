@@ -1,28 +1,9 @@
 package fitter
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/snblend/snblend/fitter/nuts"
-)
-
-// The quick search's tolerance and depths are in natural logs.
-const (
-	// quickTolerance is the log density that may be left to gain when an optimization ends.
-	quickTolerance = 0.05
-	// quickGiveUpDepth is giveUpDepth for the quick search, and quickSweepDepth its sweepDepth.
-	quickGiveUpDepth, quickSweepDepth = 15, 3
-	// curvatureDepth is how far below the highest a peak still has its own curvature measured.
-	curvatureDepth = 8
-	// quickPairs is the number of starting pairs of images that are optimized.
-	quickPairs = 3
-	// A pair is tried in every class if its delay (days) is at least widePairDelay, and it
-	// is no more than widePairDepth below the best single image.
-	widePairDelay, widePairDepth = 10, 5
 )
 
 // Estimate approximates the statistics of a [Fit] that decide a verdict, at about a tenth of
@@ -40,12 +21,13 @@ type Estimate struct {
 }
 
 // Estimate runs a short search for each model's modes, and takes each evidence as the sum of
-// their Laplace approximations. If the log odds then lie between searchAbove and searchBelow,
-// where a missed mode would matter to the caller, it searches further, at about twice the cost.
+// their Laplace approximations. If the score or the log odds then lie between searchAbove and
+// searchBelow, where a missed mode would matter to the caller, it searches further for the modes
+// behind that one, at about twice the cost.
 //
 // It draws no random numbers. It reports false for a family other than [Population], and
 // where it finds no mode.
-func (d *Data) Estimate(searchAbove, searchBelow float64) (Estimate, bool) {
+func (d *Data) Estimate(searchAbove, searchBelow Statistics) (Estimate, bool) {
 	if len(d.Points) == 0 || d.settings.Family != FamilyPopulation {
 		return Estimate{}, false
 	}
@@ -55,181 +37,35 @@ func (d *Data) Estimate(searchAbove, searchBelow float64) (Estimate, bool) {
 	if len(one.masses.draws) == 0 {
 		return Estimate{}, false
 	}
+	one.startFarAway()
 	two.startPairs(one)
 	if len(two.masses.draws) == 0 {
 		return Estimate{}, false
 	}
-	lensing, without := h.oddsInputs.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
-	if lensing.Evidence.LogOdds() > searchAbove && lensing.Evidence.LogOdds() < searchBelow {
-		one.startEachRange()
+	var lensing Lensing
+	var without unlensedEvidence
+	weigh := func() Statistics {
+		one.measureLeaders(unlensedWithHost, lensedWithDrift, shapeAlone)
+		two.measureLeaders(lensedWithDrift, shapeAlone)
 		lensing, without = h.oddsInputs.odds(&one.masses, &two.masses, one.masses.join(&two.masses))
+		return Statistics{LogOdds: lensing.Evidence.LogOdds(), Score: two.masses.logEvidence(shapeAlone) - one.masses.logEvidence(shapeAlone)}
 	}
-	e := Estimate{
-		LogOdds:       lensing.Evidence.LogOdds(),
-		Score:         two.masses.logEvidence(shapeAlone) - one.masses.logEvidence(shapeAlone),
-		VariableScore: lensing.Variability.Score,
+	found := weigh()
+	if found.Score > searchAbove.Score && found.Score < searchBelow.Score {
+		two.startEachDelay()
+		found = weigh()
 	}
+	if found.LogOdds > searchAbove.LogOdds && found.LogOdds < searchBelow.LogOdds {
+		one.startEachRange()
+		found = weigh()
+	}
+	e := Estimate{LogOdds: found.LogOdds, Score: found.Score, VariableScore: lensing.Variability.Score}
 	pair := two.peaks[floats.MaxIdx(two.masses.logPart[shapeAlone])]
 	e.SecondPeak = modelOf(pair).obs.Origin + startAt(pair).peakTime + startAt(pair).lens.Delay
 	track := modelOf(pair).track
 	if track != nil {
 		e.MissedDrift = max(0, track.AnyDrift()-max(0, lensing.Evidence.Drift))
 	}
-	if without.best.name == classVariable {
-		e.Baseline = d.variableBaseline(h.oddsInputs.variable.LogRate)
-	} else {
-		e.Baseline = d.transientBaseline(one)
-	}
+	e.Baseline = d.baseline(h.oddsInputs, one, without.best.name == classVariable)
 	return e, !math.IsNaN(e.LogOdds + e.Score + e.VariableScore)
-}
-
-// quickSearch is a [modeSearch] with few starts and a loose tolerance, which also
-// gives each peak its mass.
-type quickSearch struct {
-	*modeSearch
-	// masses holds each peak as one draw, whose part in an evidence is its Laplace approximation.
-	masses reweighted
-	// logVolume is that of the last peak whose curvature was measured. The peaks of one
-	// light curve are much alike in width, so it serves for the others.
-	logVolume float64
-	// logVolumes holds what each peak was given.
-	logVolumes []float64
-}
-
-func newQuickSearch(s *modeSearch) *quickSearch {
-	s.optimizer.Tolerance = quickTolerance
-	return &quickSearch{modeSearch: s, logVolume: math.NaN()}
-}
-
-// optimize finds the peak above a start, and measures its curvature if it may matter.
-func (s *quickSearch) optimize(from nuts.Peak) nuts.Peak {
-	p := s.optimizer.MaximizeAbove(from.Target, from.X, s.highest-quickGiveUpDepth)
-	if p.LogDensity > s.highest-curvatureDepth {
-		s.logVolume = s.optimizer.MeasureCurvature(p)
-	}
-	s.highest = max(s.highest, p.LogDensity)
-	return p
-}
-
-// knows reports whether a peak has been kept already, which would count its mass twice.
-func (s *quickSearch) knows(p nuts.Peak) bool {
-	return slices.ContainsFunc(s.peaks, func(q nuts.Peak) bool {
-		return q.Target == p.Target && q.LogDensity > p.LogDensity-1 && sameTimes(p, q)
-	})
-}
-
-// keep records a new peak, and returns its height under each hypothesis's prior.
-func (s *quickSearch) keep(p nuts.Peak) byHypothesis {
-	if math.IsInf(p.LogDensity, -1) || math.IsNaN(s.logVolume) {
-		return impossible()
-	}
-	if s.knows(p) {
-		return impossible()
-	}
-	heights := s.modeSearch.keep(p)
-	s.logVolumes = append(s.logVolumes, s.logVolume)
-	s.masses.draws = append(s.masses.draws, nuts.Draw{Target: p.Target, X: p.X})
-	for a, height := range heights {
-		s.masses.logPart[a] = append(s.masses.logPart[a], height+s.logVolume)
-	}
-	return heights
-}
-
-// sweep is [modeSearch.sweep] for the three hypotheses that a verdict depends on.
-func (s *quickSearch) sweep(models []*populationModel, from nuts.Peak, depth float64) {
-	first := s.keep(from)
-	for _, step := range []int{-1, 1} {
-		last, lastHeights := from, first
-		for i := slices.Index(models, modelOf(from)) + step; i >= 0 && i < len(models); i += step {
-			next := s.optimizer.Resume(models[i], last.X, s.highest-quickGiveUpDepth)
-			heights := s.keep(next)
-			rising := func(a hypothesis) bool { return heights[a] > lastHeights[a]+1 }
-			matters := func(a hypothesis) bool { return rising(a) || heights[a] > s.best[a]-depth }
-			promising := matters(shapeAlone) || matters(unlensedWithHost) || matters(lensedWithDrift)
-			farBelow := next.LogDensity < s.highest-quickGiveUpDepth && next.LogDensity < last.LogDensity+1
-			if !promising || farBelow {
-				break
-			}
-			last, lastHeights = next, heights
-		}
-	}
-}
-
-// ranked returns the starts in one model, the one with the highest density first.
-func (m *populationModel) ranked(starts []start) []nuts.Peak {
-	peaks := mapped(starts, func(from start) nuts.Peak {
-		from.logStretch = m.view.prior.LogStretch()
-		x := m.coordinates(from)
-		return nuts.Peak{Target: m, X: x, LogDensity: m.LogDensity(x, nil)}
-	})
-	slices.SortStableFunc(peaks, func(a, b nuts.Peak) int { return cmp.Compare(b.LogDensity, a.LogDensity) })
-	return peaks
-}
-
-// startEachClass optimizes from the best of a few peak times in each class.
-func (s *quickSearch) startEachClass() {
-	starts := mapped(startingPeakTimes, func(t float64) start { return start{peakTime: t} })
-	for _, models := range s.byClass {
-		m := modelOf(bestStart(models, start{peakTime: nearPeakTime}))
-		s.sweep(models, s.optimize(m.ranked(starts)[0]), quickSweepDepth)
-	}
-}
-
-// startEachRange optimizes in every second range of redshifts of each class of supernova. A
-// lens's source is far away, and its peak may not be joined to that of a near supernova.
-func (s *quickSearch) startEachRange() {
-	starts := mapped(startingPeakTimes, func(t float64) start { return start{peakTime: t} })
-	for _, models := range s.byClass {
-		for i := 1; i < len(models) && models[i].class.supernova(); i += 2 {
-			for _, from := range models[i].ranked(starts)[:2] {
-				p := s.maximize(from.Target, from.X)
-				if p.LogDensity > s.highest-quickGiveUpDepth && !s.knows(p) {
-					s.logVolume = s.optimizer.MeasureCurvature(p)
-					s.sweep(models, p, quickSweepDepth)
-				}
-			}
-		}
-	}
-}
-
-// startPairs looks for two images in three ways.
-func (s *quickSearch) startPairs(one *quickSearch) {
-	typeIa := s.pairModels(one.modeSearch, false)[0]
-	starts := typeIa[0].lens.startingPairs()
-
-	// Most pairs that can be told from one image are of type Ia, so the best few starts are tried there.
-	ranked := modelOf(bestStart(typeIa, starts[0])).ranked(starts)
-	pairs := mapped(ranked[:min(quickPairs, len(ranked))], func(from nuts.Peak) nuts.Peak { return s.maximize(from.Target, from.X) })
-	for _, best := range nuts.Highest(pairs, 0, 1) {
-		s.logVolume = s.optimizer.MeasureCurvature(best)
-		// A pair's best redshift may lie far from where it was found, across a shallow dip.
-		s.sweep(s.byClass[0], best, sweepDepth)
-	}
-
-	// Most lenses are a close pair, of the class and redshift that a lens with one image prefers.
-	lensed := one.peaks[floats.MaxIdx(one.masses.logPart[lensedWithDrift])]
-	for _, models := range s.byClass {
-		i := slices.IndexFunc(models, func(m *populationModel) bool { return m.view == modelOf(lensed).view })
-		if i < 0 {
-			continue
-		}
-		from := startAt(lensed)
-		from.lens = starts[0].lens
-		from.peakTime -= from.lens.Delay * from.lens.Mu / (1 + from.lens.Mu) // keeps the light's mean time
-		s.sweep(models, s.optimize(nuts.Peak{Target: models[i], X: models[i].coordinates(from)}), quickSweepDepth)
-		if models[0].class != typeIa[0].class {
-			wide := models[i].ranked(starts[min(2, len(starts)-1):])[0]
-			pairs = append(pairs, s.maximize(wide.Target, wide.X))
-		}
-	}
-
-	// A wide pair that comes near one image may overtake it in another class.
-	pairs = slices.DeleteFunc(pairs, func(p nuts.Peak) bool {
-		return startAt(p).lens.Delay < widePairDelay || p.LogDensity < one.highest-widePairDepth
-	})
-	for _, best := range nuts.Highest(pairs, 0, 1) {
-		for _, models := range s.byClass[1:] {
-			s.sweep(models, s.optimize(bestStart(models, startAt(best))), quickSweepDepth)
-		}
-	}
 }

@@ -56,13 +56,13 @@ func ExampleData_Surprise() {
 		}
 		return data
 	}
-	estimate, ok := until(15).Estimate(0, 0)
+	estimate, ok := until(15).Estimate(fitter.Statistics{}, fitter.Statistics{})
 	if !ok {
 		log.Fatal("the curve has no peak")
 	}
 	for _, day := range []float64{20, 45} {
 		surprise, ok := until(day).Surprise(estimate.Baseline)
-		fmt.Printf("worth a new fit on day %.0f: %t\n", day, !ok || surprise > 5)
+		fmt.Printf("worth a new fit on day %.0f: %t\n", day, !ok || surprise.Score > 5)
 	}
 	// Output:
 	// worth a new fit on day 20: false

@@ -118,7 +118,11 @@ func (h *modelPair) compare(posteriors []*nuts.Posterior, sampler string, rng *r
 	c.two.LogEvidence = twoByShape
 	driftScore := two.logEvidence(shapeWithDrift) - twoByShape
 	c.lensing = h.oddsInputs.weigh(one, two, rng)
-	c.lensing.Drift = describeDrift(thin(c.two.Chains[0], len(c.two.Chains[0])/4+1), driftScore, rng)
+	pairDraws := c.two.Chains[0]
+	if sampler == SamplerImportance { // its intervals are rough anyway
+		pairDraws = thin(pairDraws, len(pairDraws)/4+1)
+	}
+	c.lensing.Drift = describeDrift(pairDraws, driftScore, rng)
 	c.twoWeighted, c.statistics = two, Statistics{LogOdds: c.lensing.Evidence.LogOdds(), Score: c.score()}
 	return c, nil
 }

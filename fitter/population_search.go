@@ -70,13 +70,17 @@ func (p Population) observe(d *Data) (h *modelPair, one, two *modeSearch) {
 
 // newObjectData takes the limits and then the points as the likelihood sees them, and leaves out the positions.
 func (p Population) newObjectData(d *Data, points lightcurve.Curve) *objectData {
-	// The peak that places the window distrusts a point with no neighbour, and so is too
-	// faint in a sparse curve. By now the errors of outliers have been widened.
+	return &objectData{obs: population.Observe(points, d.peakOf(points)), galaxy: p.Sky.galaxy(d.Host), shapeLens: d.settings.Lens.compile()}
+}
+
+// peakOf returns the peak of points whose outliers have had their errors widened. The peak that
+// places the window distrusts a point with no neighbour, and so is too faint in a sparse curve.
+func (d *Data) peakOf(points lightcurve.Curve) lightcurve.Sample {
 	peak := d.Bands[0].Peak
 	for _, q := range points {
 		peak.Flux = max(peak.Flux, q.Flux-q.FluxErr)
 	}
-	return &objectData{obs: population.Observe(points, peak), galaxy: p.Sky.galaxy(d.Host), shapeLens: d.settings.Lens.compile()}
+	return peak
 }
 
 // modeSearch gathers the peaks of one model. Neighbouring redshifts have nearly the

@@ -10,6 +10,7 @@ import (
 
 	"github.com/snblend/snblend/fitter/internal/variable"
 	"github.com/snblend/snblend/fitter/nuts"
+	"github.com/snblend/snblend/lightcurve"
 )
 
 // Baseline records the best unlensed explanation of a light curve, so that [Data.Surprise]
@@ -22,11 +23,17 @@ type Baseline struct {
 	// Class and Range number the model: a class and one of its ranges of redshift.
 	Class, Range uint8
 	// PeakDays is the time of the peak, in days after the first point.
-	PeakDays   int16
-	LogStretch float32
+	PeakDays int16
+	// Stretch is the log stretch, in steps of 0.05.
+	Stretch int8
 	// LogRate is the log evidence with the rates of nature, and LogShape that with a free brightness.
 	LogRate, LogShape float32
+	// LogComplete is what [Sky.FaintLimit] added to the log odds.
+	LogComplete float32
 }
+
+// stretchStep is the unit of [Baseline.Stretch], which only has to start an optimizer.
+const stretchStep = 0.05
 
 // variableClass stands in [Baseline.Class] for a source that varies all the time.
 const variableClass = math.MaxUint8
@@ -60,82 +67,85 @@ func indicator(b bool) float64 {
 	return 0
 }
 
-func (d *Data) newBaseline() Baseline {
+// baseline describes the best explanation without a lens, which is a variable source or a peak of the search.
+func (d *Data) baseline(inputs *oddsInputs, one *quickSearch, isVariable bool) Baseline {
 	points := min(len(d.Points), math.MaxUint16)
-	return Baseline{Points: uint16(points), Digest: d.digest(points)}
-}
-
-func (d *Data) variableBaseline(logRate float64) Baseline {
-	b := d.newBaseline()
-	b.Class, b.LogRate = variableClass, float32(logRate)
-	return b
-}
-
-func (d *Data) transientBaseline(one *quickSearch) Baseline {
+	b := Baseline{Points: uint16(points), Digest: d.digest(points), LogComplete: float32(inputs.logComplete)}
+	if isVariable {
+		b.Class, b.LogRate = variableClass, float32(inputs.variable.LogRate)
+		return b
+	}
 	best := floats.MaxIdx(one.masses.logPart[unlensedWithHost])
 	peak := one.peaks[best]
 	m, at := modelOf(peak), startAt(peak)
-	b := d.newBaseline()
 	b.Class, b.Range = uint8(slices.Index(d.settings.Population.classes(), m.class)), uint8(m.number)
-	b.PeakDays, b.LogStretch = int16(math.Round(m.obs.Origin+at.peakTime-d.Points[0].MJD)), float32(at.logStretch)
+	b.PeakDays, b.Stretch = int16(math.Round(m.obs.Origin+at.peakTime-d.Points[0].MJD)), int8(math.Round(at.logStretch/stretchStep))
 	b.LogRate = float32(one.masses.logPart[unlensedWithHost][best])
 	b.LogShape = float32(peak.LogDensity + one.logVolumes[best])
 	return b
 }
 
-// These are in natural logs.
-const (
-	// noiseSurprise is what a point costs under any model: half of its expected chi-square.
-	noiseSurprise = 0.5
-	// maxNoiseSurprise bounds that for all new points together. The floors on the errors make
-	// a bright point cost less, and over many nights the difference would hide a lens.
-	maxNoiseSurprise = 2
-)
+// maxNoiseCost (natural logs) bounds what noise is taken to cost all new points together. Where
+// the errors are overstated it costs less, and over many nights the difference would hide a lens.
+const maxNoiseCost = 3
 
 // Surprise returns about the most by which the points that came after a baseline can have
-// raised the log odds of a lens, or the score. For n new points it is
+// raised the log odds of a lens, and the score. The new points lower the evidence Z of the
+// baseline's model, and noise alone would lower that of any model by
 //
-//	ln Z(old points) - ln Z(old and new points) - min(n / 2, 2) + ln B(drift)
+//	noise = min(3, sum over the new points of (stated error / error as fitted)^2 / 2)
 //
-// where Z is the evidence of the baseline's model, without the factor 1 / (sqrt(2 pi) error)
-// of each point, and B the most that the positions can say for a lens. Without those factors
-// no point can raise an evidence, and noise alone lowers
-// that of a lens by 1/2 a point on average. So the odds of a lens can rise only as far as the
-// unlensed model's evidence falls beyond that. This is a bound in expectation, not a strict one.
+// A lens cannot explain noise, so it gains only as far as Z falls beyond that:
+//
+//	score:     max(0, ln Z(old points) - ln Z(all points) - noise)
+//	log odds:  the same + ln B(drift) + the rise in the factor of [Sky.FaintLimit]
+//
+// B is the most that the positions can say for a lens. For the score Z leaves the brightness
+// free, and for the odds it is that or the rates of nature, whichever falls further. These
+// are bounds in expectation, not strict ones.
 //
 // It costs about a tenth of [Data.Estimate]. It reports false if the baseline does not
 // apply, as when the host or one of the old points has changed.
-func (d *Data) Surprise(b Baseline) (float64, bool) {
-	oldPoints := int(b.Points)
+func (d *Data) Surprise(b Baseline) (Statistics, bool) {
+	p, oldPoints := d.settings.Population, int(b.Points)
 	if d.settings.Family != FamilyPopulation || oldPoints == 0 || oldPoints > len(d.Points) || d.digest(oldPoints) != b.Digest {
-		return 0, false
+		return Statistics{}, false
 	}
-	surprise := max(d.evidenceLost(b), 0) - min(noiseSurprise*float64(len(d.Points)-oldPoints), maxNoiseSurprise)
+	weighed, noise := p.Weigh(d), 0.0
+	for i := oldPoints; i < len(weighed); i++ {
+		share := d.Points[i].FluxErr / weighed[i].FluxErr
+		noise = min(noise+share*share/2, maxNoiseCost)
+	}
+	points := slices.Concat(d.Limits, weighed)
+	byRate, byShape := d.evidenceLost(b, points)
+	rise := Statistics{LogOdds: max(0, byRate-noise, byShape-noise), Score: max(0, byShape-noise)}
+	rise.LogOdds += p.Sky.logComplete(lightcurve.Magnitude(d.peakOf(points).Flux)) - float64(b.LogComplete)
 	track := d.track()
 	if track != nil {
-		surprise += track.AnyDrift()
+		rise.LogOdds += track.AnyDrift()
 	}
-	return surprise, !math.IsNaN(surprise)
+	return rise, !math.IsNaN(rise.LogOdds)
 }
 
-// evidenceLost is the fall in the log evidence of the baseline's model, or NaN if there is no such model.
-func (d *Data) evidenceLost(b Baseline) float64 {
+// evidenceLost returns the fall in the log evidence of the baseline's model, with the rates of
+// nature and with a free brightness. Both are NaN if there is no such model.
+func (d *Data) evidenceLost(b Baseline, points lightcurve.Curve) (byRate, byShape float64) {
 	p := d.settings.Population
-	points := slices.Concat(d.Limits, p.Weigh(d))
 	if b.Class == variableClass {
-		return float64(b.LogRate) - variable.Marginalize(points).LogRate
+		lost := float64(b.LogRate) - variable.Marginalize(points).LogRate
+		return lost, lost
 	}
 	s := p.newObjectData(d, points)
 	classes, views := p.classes(), p.views(s.obs.Bands, p.Sky.census(d.settings.Lens))
 	if int(b.Class) >= len(classes) || int(b.Range) >= len(views[b.Class]) {
-		return math.NaN()
+		return math.NaN(), math.NaN()
 	}
 	m := p.newModel(s, classes[b.Class], views[b.Class], int(b.Range))
-	from := start{peakTime: d.Points[0].MJD + float64(b.PeakDays) - s.obs.Origin, logStretch: float64(b.LogStretch)}
+	from := start{peakTime: d.Points[0].MJD + float64(b.PeakDays) - s.obs.Origin, logStretch: stretchStep * float64(b.Stretch)}
 	optimizer := nuts.NewOptimizer(s.obs.Scales())
 	optimizer.Tolerance = quickTolerance
 	peak := optimizer.Maximize(&m, m.coordinates(from))
 	logShape := peak.LogDensity + optimizer.MeasureCurvature(peak)
 	logRate := logShape + m.logWeights(peak.X)[unlensedWithHost]
-	return max(float64(b.LogRate)-logRate, float64(b.LogShape)-logShape)
+	return float64(b.LogRate) - logRate, float64(b.LogShape) - logShape
 }

@@ -26,7 +26,7 @@ type viewsKey struct {
 	spread population.Spread
 }
 
-// maxBandSets bounds the sets of bands whose views are kept, at about 1 MB a set. The two
+// maxBandSets bounds the sets of bands whose views are kept, at about 0.2 MB a set. The two
 // surveys have 70 sets by themselves, and about 1,000 when their points are joined.
 const maxBandSets = 96
 

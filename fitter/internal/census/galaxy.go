@@ -3,6 +3,9 @@ package census
 import (
 	"math"
 	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/snblend/snblend/fitter/internal/population"
 )
@@ -65,6 +68,7 @@ var lensOffset = map[population.Instrument]float64{population.ZTF: 0.3, populati
 type Galaxy struct {
 	entry     *Entry // nil if no catalogue was consulted
 	catalogue Catalogue
+	byChance  float64   // the likelihood if the galaxy merely lies near the transient
 	redshift  []float64 // the likelihood of the listed redshift, by the galaxy's shell
 	asLens    []float64 // by the source's shell
 	asHost    map[Hosts][]float64
@@ -83,6 +87,7 @@ func NewGalaxy(entry *Entry, catalogue Catalogue, in population.Instrument) *Gal
 			g.redshift[i] = (1-catastrophicRedshifts)*measured + catastrophicRedshifts*anyRedshift(entry.Z)
 		}
 	}
+	g.byChance = g.unrelated(2.5, 0.8)
 	g.weighAsLens(lensOffset[in])
 	return g
 }
@@ -130,29 +135,38 @@ func (g *Galaxy) unrelated(offset, offsetSD float64) float64 {
 }
 
 func (g *Galaxy) withChance(likelihood float64) float64 {
-	return (1-chanceGalaxy)*likelihood + chanceGalaxy*g.unrelated(2.5, 0.8)
+	return (1-chanceGalaxy)*likelihood + chanceGalaxy*g.byChance
 }
 
-// weighAsLens sums over the lens's redshift. An isothermal lens at a fraction x of
-// its source's comoving distance has the density 30 x^2 (1 - x)^2 (Gott et al. 1989).
+// lensShells holds, for a source in each shell, the share of its lenses in each nearer one. An isothermal
+// lens at a fraction x of its source's comoving distance has the density 30 x^2 (1 - x)^2 (Gott et al. 1989).
+var lensShells = sync.OnceValue(func() [][]float64 {
+	all := shells()
+	shares := make([][]float64, len(all))
+	for i, source := range all {
+		for _, lens := range all[:i] {
+			x := lens.distance / source.distance
+			shares[i] = append(shares[i], 30*x*x*(1-x)*(1-x)*lens.thickness/source.distance)
+		}
+	}
+	return shares
+})
+
+// weighAsLens sums over the lens's redshift.
 func (g *Galaxy) weighAsLens(offset float64) {
 	all := shells()
-	listing := make([]float64, len(all))
+	listing, withRedshift := make([]float64, len(all)), make([]float64, len(all))
 	for i, s := range all {
 		listing[i] = g.listing(lensMag+s.modulus, lensMagSD, student)
+		withRedshift[i] = listing[i] * g.redshift[i]
 	}
 	place := 1.0
 	if g.entry.Listed {
 		place = g.offset(offset, lensOffsetSD)
 	}
 	g.asLens = make([]float64, len(all))
-	for i, source := range all {
-		sum := 0.0
-		for j, lens := range all[:i] {
-			x := lens.distance / source.distance
-			redshift := (1-sourceRedshifts)*g.redshift[j] + sourceRedshifts*g.redshift[i]
-			sum += 30 * x * x * (1 - x) * (1 - x) * lens.thickness / source.distance * listing[j] * redshift
-		}
+	for i, shares := range lensShells() {
+		sum := (1-sourceRedshifts)*floats.Dot(shares, withRedshift[:i]) + sourceRedshifts*g.redshift[i]*floats.Dot(shares, listing[:i])
 		g.asLens[i] = g.withChance(sum * place)
 	}
 }
