@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/snblend/snblend/fitter/internal/population"
 	"github.com/snblend/snblend/fitter/internal/variable"
 	"github.com/snblend/snblend/fitter/nuts"
 	"github.com/snblend/snblend/lightcurve"
@@ -85,16 +86,23 @@ func (d *Data) baseline(inputs *oddsInputs, one *quickSearch, isVariable bool) B
 	return b
 }
 
-// maxNoiseCost (natural logs) bounds what noise is taken to cost all new points together. Where
-// the errors are overstated it costs less, and over many nights the difference would hide a lens.
-const maxNoiseCost = 3
+const (
+	// maxNoiseCost (natural logs) bounds what noise is taken to cost all new points together.
+	// Over many nights, a small error in that cost would hide a lens.
+	maxNoiseCost = 3
+	// maxNewPoints outdates a baseline however well it predicts. The priors let the evidence
+	// for two images creep up as a curve grows, which no single point shows.
+	maxNewPoints = 24
+)
 
 // Surprise returns about the most by which the points that came after a baseline can have
-// raised the log odds of a lens, and the score. The new points lower the evidence Z of the
+// raised the log odds of a lens, and the score. The n new points lower the evidence Z of the
 // baseline's model, and noise alone would lower that of any model by
 //
-//	noise = min(3, sum over the new points of (stated error / error as fitted)^2 / 2)
+//	noise = min(X / 2, X / (2 k^2) + n ln k, 3)
 //
+// where X sums their stated variances over those that the fit uses, and k is the fitted factor on
+// the errors. In a bright curve the floors outweigh the noise, k is below 1, and this can be negative.
 // A lens cannot explain noise, so it gains only as far as Z falls beyond that:
 //
 //	score:     max(0, ln Z(old points) - ln Z(all points) - noise)
@@ -105,19 +113,21 @@ const maxNoiseCost = 3
 // are bounds in expectation, not strict ones.
 //
 // It costs about a tenth of [Data.Estimate]. It reports false if the baseline does not
-// apply, as when the host or one of the old points has changed.
+// apply: the host or one of the old points has changed, or over 24 points are new.
 func (d *Data) Surprise(b Baseline) (Statistics, bool) {
 	p, oldPoints := d.settings.Population, int(b.Points)
-	if d.settings.Family != FamilyPopulation || oldPoints == 0 || oldPoints > len(d.Points) || d.digest(oldPoints) != b.Digest {
+	newPoints := len(d.Points) - oldPoints
+	if d.settings.Family != FamilyPopulation || oldPoints == 0 || newPoints < 0 || newPoints > maxNewPoints || d.digest(oldPoints) != b.Digest {
 		return Statistics{}, false
 	}
-	weighed, noise := p.Weigh(d), 0.0
+	weighed, squares := p.Weigh(d), 0.0
 	for i := oldPoints; i < len(weighed); i++ {
 		share := d.Points[i].FluxErr / weighed[i].FluxErr
-		noise = min(noise+share*share/2, maxNoiseCost)
+		squares += share * share
 	}
 	points := slices.Concat(d.Limits, weighed)
-	byRate, byShape := d.evidenceLost(b, points)
+	byRate, byShape, logScatter := d.evidenceLost(b, points)
+	noise := min(squares/2, squares/2*math.Exp(-2*logScatter)+float64(newPoints)*logScatter, maxNoiseCost)
 	rise := Statistics{LogOdds: max(0, byRate-noise, byShape-noise), Score: max(0, byShape-noise)}
 	rise.LogOdds += p.Sky.logComplete(lightcurve.Magnitude(d.peakOf(points).Flux)) - float64(b.LogComplete)
 	track := d.track()
@@ -128,17 +138,18 @@ func (d *Data) Surprise(b Baseline) (Statistics, bool) {
 }
 
 // evidenceLost returns the fall in the log evidence of the baseline's model, with the rates of
-// nature and with a free brightness. Both are NaN if there is no such model.
-func (d *Data) evidenceLost(b Baseline, points lightcurve.Curve) (byRate, byShape float64) {
+// nature and with a free brightness, and the log of its factor on the errors. All are NaN if there
+// is no such model.
+func (d *Data) evidenceLost(b Baseline, points lightcurve.Curve) (byRate, byShape, logScatter float64) {
 	p := d.settings.Population
 	if b.Class == variableClass {
 		lost := float64(b.LogRate) - variable.Marginalize(points).LogRate
-		return lost, lost
+		return lost, lost, 0
 	}
 	s := p.newObjectData(d, points)
 	classes, views := p.classes(), p.views(s.obs.Bands, p.Sky.census(d.settings.Lens))
 	if int(b.Class) >= len(classes) || int(b.Range) >= len(views[b.Class]) {
-		return math.NaN(), math.NaN()
+		return math.NaN(), math.NaN(), math.NaN()
 	}
 	m := p.newModel(s, classes[b.Class], views[b.Class], int(b.Range))
 	from := start{peakTime: d.Points[0].MJD + float64(b.PeakDays) - s.obs.Origin, logStretch: stretchStep * float64(b.Stretch)}
@@ -147,5 +158,5 @@ func (d *Data) evidenceLost(b Baseline, points lightcurve.Curve) (byRate, byShap
 	peak := optimizer.Maximize(&m, m.coordinates(from))
 	logShape := peak.LogDensity + optimizer.MeasureCurvature(peak)
 	logRate := logShape + m.logWeights(peak.X)[unlensedWithHost]
-	return float64(b.LogRate) - logRate, float64(b.LogShape) - logShape
+	return float64(b.LogRate) - logRate, float64(b.LogShape) - logShape, peak.X[population.LogScatter]
 }
