@@ -12,10 +12,10 @@ const (
 	// oddsMargin is wide because the modes describe a broad posterior badly. Within
 	// searchMargin, the estimate first searches further for modes that it has missed.
 	oddsMargin, searchMargin = 2.5, 5
-	// driftMargin stands in for oddsMargin once the positions are given all that they could add, which they seldom do.
-	driftMargin = 1.5
 	// These are the same for the score.
 	scoreMargin, searchScoreMargin = 2, 3
+	// driftMargin stands in for oddsMargin once the positions are given all that they could add, which they seldom do.
+	driftMargin = 1.5
 	// skipMargin stands in for those of the odds and the score on nights without a search.
 	skipMargin     = 3
 	variableMargin = 3

@@ -152,9 +152,12 @@ func reweigh(post *nuts.Posterior) *reweighted {
 	}
 	dropped := math.Log(float64(len(r.draws)) / float64(min(most, len(r.draws))))
 	r.draws, logShares = thin(r.draws, most), thin(logShares, most)
+	for a := range r.logPart {
+		r.logPart[a] = make([]float64, len(r.draws))
+	}
 	for i, d := range r.draws {
 		for a, w := range d.Target.(*populationModel).logWeights(d.X) {
-			r.logPart[a] = append(r.logPart[a], post.LogEvidence+logShares[i]+dropped+w)
+			r.logPart[a][i] = post.LogEvidence + logShares[i] + dropped + w
 		}
 	}
 	return r

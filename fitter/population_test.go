@@ -34,7 +34,10 @@ func blend(t *testing.T, s Settings, mu float64) *Data {
 func TestPopulationGradient(t *testing.T) {
 	d := blend(t, Stream(), 1)
 	d.settings.Population.Variation, d.settings.Population.TwoImages.Distorted = 1.5, 0.1
-	d.Limits = lightcurve.Curve{{MJD: 59972, Band: "g", FluxErr: 200, Kind: lightcurve.Limit}}
+	d.Limits = lightcurve.Curve{
+		{MJD: 59930, Band: "g", FluxErr: 200, Kind: lightcurve.Limit},
+		{MJD: 59972, Band: "g", FluxErr: 200, Kind: lightcurve.Limit},
+	}
 	_, one, two := d.settings.Population.observe(d)
 	for _, m := range slices.Concat(one.byClass...) {
 		checkGradient(t, m, m.coordinates(start{logStretch: m.view.prior.LogStretch()}))

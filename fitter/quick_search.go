@@ -43,7 +43,13 @@ type quickSearch struct {
 
 func newQuickSearch(s *modeSearch) *quickSearch {
 	s.optimizer.Tolerance = quickTolerance
-	return &quickSearch{modeSearch: s, logVolume: math.NaN()}
+	q := &quickSearch{modeSearch: s, logVolume: math.NaN()}
+	const usualPeaks = 48 // growing a slice for each hypothesis, step by step, shows in a profile
+	storage := make([]float64, usualPeaks*hypothesisCount)
+	for a := range q.masses.logPart {
+		q.masses.logPart[a] = storage[a*usualPeaks:][:0:usualPeaks]
+	}
+	return q
 }
 
 // optimize finds the peak above a start, and measures its curvature if it may matter.

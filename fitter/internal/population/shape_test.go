@@ -75,9 +75,22 @@ func TestThePriorIsNormalised(t *testing.T) {
 
 // With the variations integrated out, the fluxes are one multivariate Gaussian.
 func TestTheLikelihoodIsTheGaussianOfTheVariations(t *testing.T) {
+	for name, early := range map[string]lightcurve.Curve{
+		"a limit on the rise": {{MJD: 59980, Band: "g", FluxErr: 150, Kind: lightcurve.Limit}},
+		"points before all light": {
+			{MJD: 59920, Band: "g", FluxErr: 150, Kind: lightcurve.Limit},
+			{MJD: 59930, Band: "g", Flux: -170, FluxErr: 80},
+			{MJD: 59940, Band: "r", Flux: 110, FluxErr: 70},
+		},
+	} {
+		t.Run(name, func(t *testing.T) { checkGaussian(t, early) })
+	}
+}
+
+// checkGaussian takes the points that come before a random light curve.
+func checkGaussian(t *testing.T, points lightcurve.Curve) {
 	const variation = 1.3
 	rng, peak := newRand(), lightcurve.Sample{MJD: 60000, Flux: 1000}
-	points := lightcurve.Curve{{MJD: 59980, Band: "g", FluxErr: 150, Kind: lightcurve.Limit}}
 	for i := range 12 {
 		points = append(points, lightcurve.Point{MJD: 59990 + 5*float64(i), Band: greenAndRed[i%2], Flux: 900 * rng.Float64(), FluxErr: 60 + float64(i)})
 	}

@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"flag"
+	"strings"
 	"testing"
 
 	"github.com/snblend/snblend/alert"
@@ -13,17 +14,25 @@ import (
 	"github.com/snblend/snblend/internal/test/shareddata"
 )
 
-var half = flag.String("half", string(Check), "the half of the simulated sky that BenchmarkShortcuts measures")
+var half = flag.String("half", string(Check), "the half of each set that BenchmarkShortcuts measures")
 
-// lensesOfTheSky returns a survey's lensed objects in the chosen half.
-func lensesOfTheSky(b *testing.B, survey alert.Survey, withHosts bool) (cases []Case) {
-	file := func(suffix string) string { return shareddata.Path(b, "data/lightcurves/sky/"+string(survey)+suffix) }
+// lensSet is a file of simulated light curves, beside which lie its truth and its hosts.
+type lensSet struct {
+	name, path string
+	survey     alert.Survey
+	withHosts  bool
+}
+
+// lenses returns the set's lensed objects in the chosen half.
+func (s lensSet) lenses(b *testing.B) (cases []Case) {
+	stem, extension, _ := strings.Cut(s.path, ".")
+	file := func(suffix string) string { return shareddata.Path(b, "data/lightcurves/"+stem+suffix) }
 	truths, err := ReadTruth(file("-truth.csv"))
 	if err != nil {
 		b.Fatal(err)
 	}
 	table := hosts.DefaultSettings()
-	if withHosts {
+	if s.withHosts {
 		table.Hosts = file("-hosts.csv")
 	}
 	galaxies, err := batch.LoadHosts(b.Context(), table, func(warning string) { b.Log(warning) })
@@ -34,12 +43,12 @@ func lensesOfTheSky(b *testing.B, survey alert.Survey, withHosts bool) (cases []
 	if err != nil {
 		b.Fatal(err)
 	}
-	for curve, err := range lcfile.Read(b.Context(), lcfile.List([]string{file(".csv.gz")}).Files, lcfile.Settings{}, decoder) {
+	for curve, err := range lcfile.Read(b.Context(), lcfile.List([]string{file("." + extension)}).Files, lcfile.Settings{}, decoder) {
 		if err != nil {
 			b.Fatal(err)
 		}
 		if truths[curve.Object].lensed() && HalfOf(curve.Object) == Half(*half) {
-			cases = append(cases, Case{Object: curve.Object, Curve: curve.Points, Host: galaxies.Find(curve), Profile: filter.ProfileFor(survey)})
+			cases = append(cases, Case{Object: curve.Object, Curve: curve.Points, Host: galaxies.Find(curve), Profile: filter.ProfileFor(s.survey)})
 		}
 	}
 	return cases
@@ -76,21 +85,22 @@ func firstFlags(b *testing.B, c Case) (byFullFit, withShortcuts float64) {
 }
 
 // BenchmarkShortcuts counts the lenses that the full fit flags on some night, and those of
-// them that a stream's shortcuts flag later or never. It takes about a quarter of an hour of CPU.
+// them that a stream's shortcuts flag later or never. It takes about twenty minutes of CPU.
 func BenchmarkShortcuts(b *testing.B) {
-	for _, run := range []struct {
-		name      string
-		survey    alert.Survey
-		withHosts bool
-	}{
-		{name: "lsst/hosts", survey: alert.LSST, withHosts: true},
-		{name: "ztf/hosts", survey: alert.ZTF, withHosts: true},
-		{name: "lsst/none", survey: alert.LSST},
-		{name: "ztf/none", survey: alert.ZTF},
+	for _, set := range []lensSet{
+		{name: "lsst/hosts", path: "sky/lsst.csv.gz", survey: alert.LSST, withHosts: true},
+		{name: "ztf/hosts", path: "sky/ztf.csv.gz", survey: alert.ZTF, withHosts: true},
+		{name: "lsst/none", path: "sky/lsst.csv.gz", survey: alert.LSST},
+		{name: "ztf/none", path: "sky/ztf.csv.gz", survey: alert.ZTF},
+		// Nearly no lens of the sky is first found by its shape alone, as most of these are.
+		{name: "lsst/injected", path: "injected/lsst.csv", survey: alert.LSST},
+		{name: "ztf/injected", path: "injected/ztf-alerts.csv", survey: alert.ZTF},
+		{name: "ztf/dense", path: "injected/ztf-dense.csv", survey: alert.ZTF},
+		{name: "ztf/denissenya", path: "denissenya.csv", survey: alert.ZTF},
 	} {
-		b.Run(run.name, func(b *testing.B) {
+		b.Run(set.name, func(b *testing.B) {
 			var found, delayed, lost float64
-			for _, c := range lensesOfTheSky(b, run.survey, run.withHosts) {
+			for _, c := range set.lenses(b) {
 				byFullFit, withShortcuts := firstFlags(b, c)
 				if byFullFit > 0 {
 					found++
@@ -98,6 +108,7 @@ func BenchmarkShortcuts(b *testing.B) {
 				switch {
 				case withShortcuts < byFullFit:
 					lost++
+					b.Logf("%s is never flagged", c.Object)
 				case withShortcuts > byFullFit:
 					delayed++
 					b.Logf("%s is flagged %.0f d late", c.Object, withShortcuts-byFullFit)
