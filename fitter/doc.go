@@ -21,6 +21,6 @@
 // nature makes such a light curve, with a lens and without, beside the object's [Host] and with
 // its [Drift]. That gives [Lensing].
 //
-// [Data.Estimate] approximates these numbers at a tenth of the cost, and [Data.Surprise] says
+// [Data.Estimate] approximates these numbers at a sixth of the cost, and [Data.Surprise] says
 // whether new points can have changed them much. docs/method.md has the formulas.
 package fitter

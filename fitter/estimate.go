@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Estimate approximates the statistics of a [Fit] that decide a verdict, at about a tenth of
+// Estimate approximates the statistics of a [Fit] that decide a verdict, at about a sixth of
 // the cost. Each is a natural log, and is usually within 2 of the fit's.
 type Estimate struct {
 	LogOdds       float64 // see [Evidence.LogOdds]
