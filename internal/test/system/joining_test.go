@@ -37,7 +37,9 @@ func splitLens(t *testing.T) map[string][]string {
 			id = "ZTF26late"
 		}
 		flux := measure([]lightcurve.Band{"ztfg", "ztfr"}[n%2], day, 3000)
-		if flux > 15000 && day < sn.Delay+10 {
+		// With the trough between the peaks, either id alone would half show the pair.
+		cloudy := day > 0.3*sn.Delay && day < 0.75*sn.Delay
+		if flux > 15000 && day < sn.Delay+10 && !cloudy {
 			alerts[id] = append(alerts[id], fmt.Sprintf(
 				`{"objectId":%q,"candidate":{"jd":%f,"fid":%d,"pid":%d,"candid":%[4]d,"isdiffpos":"t","magpsf":%f,"sigmapsf":%f,"ra":10,"dec":20}}`,
 				id, 2400000.5+start+day, 1+n%2, 1000+n, lightcurve.Magnitude(flux), 2.5/math.Ln10*3000/flux))
