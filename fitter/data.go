@@ -73,7 +73,7 @@ func Prepare(curve lightcurve.Curve, s Settings) (*Data, error) {
 		}
 	}
 	s.family().prepare(measured, d)
-	if len(limits) > 0 && s.Family == FamilyPopulation && len(d.Points) > 0 {
+	if s.Family == FamilyPopulation && len(d.Points) > 0 {
 		d.Limits = limitsBeforeRise(limits, d.Points, d.Bands[0].Peak.MJD-s.Population.Before)
 	}
 	return d, nil

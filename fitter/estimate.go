@@ -2,8 +2,6 @@ package fitter
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // Estimate approximates the statistics of a [Fit] that decide a verdict, at about a sixth of
@@ -60,7 +58,7 @@ func (d *Data) Estimate(searchAbove, searchBelow Statistics) (Estimate, bool) {
 		found = weigh()
 	}
 	e := Estimate{LogOdds: found.LogOdds, Score: found.Score, VariableScore: lensing.Variability.Score}
-	pair := two.peaks[floats.MaxIdx(two.masses.logPart[shapeAlone])]
+	pair := two.peaks[two.heaviest(shapeAlone)]
 	e.SecondPeak = modelOf(pair).obs.Origin + startAt(pair).peakTime + startAt(pair).lens.Delay
 	track := modelOf(pair).track
 	if track != nil {

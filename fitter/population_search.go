@@ -112,6 +112,12 @@ func (m *populationModel) coordinates(s start) []float64 {
 	return x
 }
 
+// withUsualStretch returns the coordinates of a start, with the model's most probable stretch for its own.
+func (m *populationModel) withUsualStretch(s start) []float64 {
+	s.logStretch = m.view.prior.LogStretch()
+	return m.coordinates(s)
+}
+
 func startAt(p nuts.Peak) start {
 	x, lens := modelOf(p).firstImage(p.X)
 	return start{peakTime: x[population.PeakTime], logStretch: x[population.LogStretch], lens: lens}
@@ -187,8 +193,7 @@ func bestStart(models []*populationModel, from start) (best nuts.Peak) {
 	best.LogDensity = math.Inf(-1)
 	for i := 0; i < len(models); i += 2 {
 		m := models[i]
-		from.logStretch = m.view.prior.LogStretch()
-		x := m.coordinates(from)
+		x := m.withUsualStretch(from)
 		logp := m.LogDensity(x, nil)
 		if i == 0 || logp > best.LogDensity {
 			best = nuts.Peak{Target: m, X: x, LogDensity: logp}

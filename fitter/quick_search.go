@@ -86,12 +86,15 @@ func (s *quickSearch) keep(p nuts.Peak) byHypothesis {
 	return heights
 }
 
+// heaviest returns the number of the peak with the most mass under a hypothesis. There must be a peak.
+func (s *quickSearch) heaviest(a hypothesis) int { return floats.MaxIdx(s.masses.logPart[a]) }
+
 // measureLeaders gives the heaviest peak under each hypothesis its own volume, until one that has
 // it stays ahead. A peak often leads only because it borrowed the volume of a far broader one.
 func (s *quickSearch) measureLeaders(hypotheses ...hypothesis) {
 	for _, a := range hypotheses {
 		for range maxLeaders {
-			i := floats.MaxIdx(s.masses.logPart[a])
+			i := s.heaviest(a)
 			if s.measured[i] {
 				break
 			}
@@ -127,8 +130,7 @@ func (s *quickSearch) sweep(models []*populationModel, from nuts.Peak, depth flo
 // ranked returns the starts in one model, the one with the highest density first.
 func (m *populationModel) ranked(starts []start) []nuts.Peak {
 	peaks := mapped(starts, func(from start) nuts.Peak {
-		from.logStretch = m.view.prior.LogStretch()
-		x := m.coordinates(from)
+		x := m.withUsualStretch(from)
 		return nuts.Peak{Target: m, X: x, LogDensity: m.LogDensity(x, nil)}
 	})
 	slices.SortStableFunc(peaks, func(a, b nuts.Peak) int { return cmp.Compare(b.LogDensity, a.LogDensity) })
@@ -148,11 +150,11 @@ func (s *quickSearch) startEachClass() {
 // best peak time so far. A lens's source is far away, and its peak may not be joined to that
 // of a near supernova.
 func (s *quickSearch) startFarAway() {
-	best := startAt(s.peaks[floats.MaxIdx(s.masses.logPart[shapeAlone])])
+	best := startAt(s.peaks[s.heaviest(shapeAlone)])
 	for _, models := range s.byClass {
 		m := models[len(models)*3/5]
 		if m.class.supernova() {
-			x := m.coordinates(start{peakTime: best.peakTime, logStretch: m.view.prior.LogStretch()})
+			x := m.withUsualStretch(best)
 			s.follow(models, nuts.Peak{Target: m, X: x}, curvatureDepth)
 		}
 	}
@@ -194,7 +196,7 @@ func (s *quickSearch) startPairs(one *quickSearch) {
 	}
 
 	// Most lenses are a close pair, of the class and redshift that a lens with one image prefers.
-	lensed := one.peaks[floats.MaxIdx(one.masses.logPart[lensedWithDrift])]
+	lensed := one.peaks[one.heaviest(lensedWithDrift)]
 	for _, models := range s.byClass {
 		i := slices.IndexFunc(models, func(m *populationModel) bool { return m.view == modelOf(lensed).view })
 		if i < 0 {
@@ -224,7 +226,7 @@ func (s *quickSearch) startPairs(one *quickSearch) {
 // startEachDelay optimizes from every starting pair in the model of the best pair so far, and
 // takes the best few that differ through every class.
 func (s *quickSearch) startEachDelay() {
-	m := modelOf(s.peaks[floats.MaxIdx(s.masses.logPart[shapeAlone])])
+	m := modelOf(s.peaks[s.heaviest(shapeAlone)])
 	pairs := mapped(m.ranked(m.lens.startingPairs()), func(from nuts.Peak) nuts.Peak {
 		return s.optimizer.MaximizeAbove(m, from.X, s.highest-quickGiveUpDepth)
 	})

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/snblend/snblend/fitter/internal/population"
 	"github.com/snblend/snblend/fitter/internal/variable"
 	"github.com/snblend/snblend/fitter/nuts"
@@ -76,7 +74,7 @@ func (d *Data) baseline(inputs *oddsInputs, one *quickSearch, isVariable bool) B
 		b.Class, b.LogRate = variableClass, float32(inputs.variable.LogRate)
 		return b
 	}
-	best := floats.MaxIdx(one.masses.logPart[unlensedWithHost])
+	best := one.heaviest(unlensedWithHost)
 	peak := one.peaks[best]
 	m, at := modelOf(peak), startAt(peak)
 	b.Class, b.Range = uint8(slices.Index(d.settings.Population.classes(), m.class)), uint8(m.number)

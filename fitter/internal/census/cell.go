@@ -29,8 +29,8 @@ type Cell struct {
 	// sights holds, for each band, how it sees the class in every shell. All cells share them.
 	sights [][]sight
 	slabs  []slab
-	// These are the shares of the unlensed and of the lensed members at each of dustSteps.
-	dustShares, lensedDustShares []float64
+	// dustShares holds the share of the unlensed members at each of dustSteps that the class has.
+	dustShares []float64
 }
 
 // sight is the log flux of a class's mean member in one passband and shell, at referenceMag,
@@ -57,7 +57,7 @@ func NewCell(class *population.Class, d *Demography, survey Survey, bands []ligh
 		for _, logFlux := range mean[1:] {
 			c.sights = append(c.sights, []sight{{logFlux: logFlux + population.LogFluxPerMag*(lightcurve.ZeroPoint-20)}})
 		}
-		c.dustShares, c.lensedDustShares = []float64{1}, []float64{0}
+		c.dustShares = []float64{1}
 		c.slabs = []slab{c.newSlab(0, mean[0], class.Share*d.Counts/daysPerYear)}
 		return c
 	}
@@ -68,7 +68,6 @@ func NewCell(class *population.Class, d *Demography, survey Survey, bands []ligh
 	for step := range dustSteps {
 		c.dustShares = append(c.dustShares, d.dustShare(step))
 	}
-	c.lensedDustShares = lensedDustShares[:]
 	for i, s := range shells() {
 		if s.z < near || s.z >= far || s.z > d.MaxRedshift {
 			continue

@@ -82,8 +82,8 @@ func (c *Cell) sum(s *slab, q *query, firstStep, endStep int) (unlensed, lensed,
 		}
 		colours := c.colours.Density(q.chi2 - 2*yQm + s.mQm + reddening*(2*(yQe-s.mQe)+reddening*s.eQe))
 		unlensed += colours * c.dustShares[dust] * plain
-		lensed += colours * c.lensedDustShares[dust] * asSeen
-		magnified += colours * c.lensedDustShares[dust] * anyLens
+		lensed += colours * lensedDustShares[dust] * asSeen
+		magnified += colours * lensedDustShares[dust] * anyLens
 	}
 	return s.perDay * unlensed, s.perDay * s.lensed * lensed, s.perDay * s.lensed * magnified
 }
